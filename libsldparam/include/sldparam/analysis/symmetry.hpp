@@ -1,0 +1,77 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "sldparam/model/couplings.hpp"
+
+namespace sldparam {
+
+struct SymmetryOperation {
+  Mat3 rotation;                    ///< Cartesian, proper or improper
+  std::array<Cell, 3> cell_images;  ///< what becomes of each cell vector
+  std::vector<Neighbor> site_images;
+
+  /// The image of `j`, seen from the image of site `i`.
+  [[nodiscard]] Neighbor apply(int i, const Neighbor& j) const {
+    Neighbor image = site_images[j.site];
+    for (int axis = 0; axis < 3; ++axis) {
+      image.cell[axis] += j.cell[0] * cell_images[0][axis] + j.cell[1] * cell_images[1][axis] +
+                          j.cell[2] * cell_images[2][axis] - site_images[i].cell[axis];
+    }
+    return image;
+  }
+  [[nodiscard]] SpinPair apply(const SpinPair& spins) const {
+    return {site_images[spins.i].site, apply(spins.i, spins.j), spins.species_i, spins.species_j};
+  }
+  /// R J Rᵀ: the two signs of the axial spins cancel under an improper R.
+  [[nodiscard]] Mat3 apply(const Mat3& tensor) const {
+    return rotation * tensor * transposed(rotation);
+  }
+};
+
+enum class CrystalSystem {
+  triclinic,
+  monoclinic,
+  orthorhombic,
+  tetragonal,
+  trigonal,
+  hexagonal,
+  cubic
+};
+
+std::string_view name_of(CrystalSystem system);
+
+struct SpaceGroup {
+  int number = 1;
+  std::string symbol;
+  double conventional_lattice_constant = 0;  ///< Å
+  /// Rows are the cube axes, or x, y and the main axis z of a uniaxial crystal. The identity
+  /// if the crystal already lies so, or has neither.
+  Mat3 standard_axes = Mat3::identity();
+  std::vector<SymmetryOperation> operations;  ///< the identity first
+
+  [[nodiscard]] CrystalSystem system() const;
+  /// The axes of B1 to A3: a cubic crystal's own, and the input's for any other.
+  [[nodiscard]] Mat3 cube_axes() const {
+    return system() == CrystalSystem::cubic ? standard_axes : Mat3::identity();
+  }
+};
+
+/// The space group to within 1e-3 Å. Sites are alike if their elements, concentrations and moment
+/// sizes are: couplings are even under time reversal, so the signs of moments play no part.
+SpaceGroup find_space_group(const Crystal& crystal);
+
+/// Adds the rows and directions that follow from those present by the space group and i ↔ j.
+/// Nothing that is known changes. Returns the number of rows added.
+std::size_t expand_by_symmetry(Couplings& couplings, const SpaceGroup& group);
+
+/// Adds J_ji = J_ijᵀ, and likewise for the derivatives, for each pair that is listed in one
+/// direction only. Returns the number of rows added.
+std::size_t add_reversed_pairs(Couplings& couplings);
+
+/// Averages each tensor over the space group and i ↔ j, after `expand_by_symmetry`.
+/// Returns the largest change relative to the largest tensor of its order.
+double symmetrize(Couplings& couplings, const SpaceGroup& group);
+
+}  // namespace sldparam

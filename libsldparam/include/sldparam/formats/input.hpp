@@ -1,0 +1,67 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sldparam/model/parameters.hpp"
+
+namespace sldparam {
+
+/// A value for the species that `target` names: by label, by element, or by site number from 1.
+struct SpeciesValue {
+  std::string target;
+  double value = 0;
+};
+
+/// SPR-KKR prints each J relative to the alignment that its two moments had.
+enum class SignRule {
+  moments,  ///< multiply by the signs of the two moments
+  as_printed,
+};
+
+/// What to add to an input, and how to treat it. Each field is an option of `sldparam convert`.
+struct InputOptions {
+  std::optional<std::filesystem::path> structure;
+  std::vector<std::filesystem::path> pairs;
+  std::vector<std::filesystem::path> slc;
+
+  // For tables that do not state them, in the words of a table's own header.
+  std::optional<std::string> pairs_unit;
+  std::optional<std::string> slc_unit;
+  std::optional<std::string> positions;
+  std::optional<std::string> hamiltonian;
+
+  std::vector<SpeciesValue> moments;  ///< μB
+  std::vector<SpeciesValue> masses;   ///< amu
+  std::vector<SpeciesValue> g_factors;
+  std::optional<double> lattice_constant;  ///< Å
+  std::optional<double> spin_threshold;    ///< μB
+  SignRule sign_rule = SignRule::moments;
+
+  std::vector<double> elastic;      ///< GPa; see `elastic_constants_from`
+  std::vector<double> springs;      ///< meV/Å², by shell
+  std::optional<double> spring_v0;  ///< meV/Å, on `spring_shells` shells
+  int spring_shells = 3;
+
+  std::optional<FrameRule> frame;
+  std::optional<double> cutoff;  ///< Å, on the distance between the spins i and j
+  bool expand = false;
+  bool symmetrize = false;
+  bool project = false;
+
+  std::optional<std::array<double, 2>> neel;  ///< B1 and B2, Pa
+  std::vector<double> dj_dr;                  ///< meV/Å, by shell
+  std::optional<double> anisotropy;           ///< meV
+  Vec3 easy_axis{0, 0, 1};
+};
+
+/// Reads a parameter file or any of `input_formats()`, recognised by content, follows it to its
+/// companion files, and completes it. What was assumed or is missing is in the result's provenance.
+Parameters read_input(const std::filesystem::path& path, const InputOptions& options = {});
+
+/// The names of the formats that `read_input` recognises.
+std::vector<std::string> input_formats();
+
+}  // namespace sldparam

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sldparam/error.hpp"
+#include "sldparam/model/couplings.hpp"
+#include "sldparam/model/crystal.hpp"
+#include "sldparam/model/lattice.hpp"
+
+namespace sldparam {
+
+/// How an atom's local axes follow the lattice; see docs/physics.md.
+enum class FrameRule { polar, neighbor };
+
+std::string_view name_of(FrameRule rule);
+std::optional<FrameRule> frame_rule_named(std::string_view name);
+
+struct InputRecord {
+  std::string path;
+  std::string role;    ///< such as "J table"
+  std::string sha256;  ///< of the file's bytes
+};
+
+/// How the numbers came about.
+struct Provenance {
+  std::vector<InputRecord> inputs;
+  std::vector<std::string> assumptions;  ///< defaults applied and steps taken
+  std::vector<std::string> models;       ///< what comes from a formula, not from ab initio data
+  std::vector<std::string> warnings;
+  std::optional<double> printed_curie_temperature;  ///< K, as the input's own log gives it
+
+  [[nodiscard]] Location locate(const SourceLine& source) const;
+  [[nodiscard]] std::vector<std::filesystem::path> input_paths() const;
+};
+
+/// Everything that a parameter file holds.
+struct Parameters {
+  Crystal crystal;
+  Couplings couplings;
+  Lattice lattice;
+  FrameRule frame = FrameRule::polar;
+  Provenance provenance;
+};
+
+/// The sign and counting of all couplings, in one line.
+inline constexpr std::string_view hamiltonian_convention =
+    "H = +sum_ij S_i.J_ij.S_j, unit spins, ordered pairs; a ferromagnet has J < 0";
+
+}  // namespace sldparam

@@ -1,0 +1,87 @@
+#include "sldparam/analysis/continuum.hpp"
+
+#include <fmt/core.h>
+
+#include "sldparam/analysis/phonons.hpp"
+#include "sldparam/detail/linear_algebra.hpp"
+
+namespace sldparam {
+namespace {
+
+bool resists_every_strain(const ElasticConstants& constants) {
+  detail::Matrix matrix(6, 6);
+  for (int n = 0; n < 36; ++n) matrix.values[n] = constants[n / 6][n % 6];
+  const auto values = detail::eigenvalues(matrix);
+  return values.front() > 1e-8 * values.back();
+}
+
+void note_absent_parts(const Couplings& couplings, std::vector<std::string>& notes) {
+  double isotropic = 0;
+  double anisotropic = 0;
+  for (const TripletCoupling& row : couplings.triplets) {
+    for (const Mat3& block : row.tensor) {
+      isotropic += std::abs(isotropic_part(block));
+      anisotropic += norm(block - isotropic_part(block) * Mat3::identity());
+    }
+  }
+  if (anisotropic < 1e-12 * isotropic)
+    notes.emplace_back(
+        "the spin-lattice tensors are isotropic: B and D vanish for want of data, which says "
+        "nothing about the material");
+  if (isotropic < 1e-12 * anisotropic)
+    notes.emplace_back(
+        "the spin-lattice tensors are traceless: A vanishes for want of data, which says nothing "
+        "about the material");
+}
+
+}  // namespace
+
+ContinuumModel continuum_model(const Parameters& parameters) {
+  const Crystal& crystal = parameters.crystal;
+  ContinuumModel model;
+  const SpaceGroup& group = model.group = find_space_group(crystal);
+  model.rigid = rigid_constants(crystal, parameters.couplings);
+  if (!parameters.lattice.empty())
+    model.elastic = in_axes(elastic_constants(crystal, parameters.lattice), group.standard_axes);
+  if (group.standard_axes != Mat3::identity()) {
+    model.notes.emplace_back(
+        "the crystal does not lie along x, y and z: the constants of its class refer to its own "
+        "axes, the tensors to the input's");
+  }
+  model.tensors = magnetoelastic_tensors(crystal, parameters.couplings);
+  if (!model.tensors) return model;
+
+  const Mat3 axes = group.cube_axes();
+  model.constants = cubic_constants(*model.tensors, axes);
+  model.on_site = cubic_constants({model.tensors->b_on_site, {}, {}, {}, {}, {}}, axes);
+  model.printed = printed_constants(*model.tensors, axes);
+  model.convergence = convergence_with_range(crystal, parameters.couplings, axes);
+  const CrystalSystem system = group.system();
+  if (system == CrystalSystem::tetragonal || system == CrystalSystem::hexagonal ||
+      system == CrystalSystem::trigonal) {
+    model.uniaxial = uniaxial_constants(*model.tensors, group.standard_axes);
+    const bool whole = (group.number >= 89 && group.number <= 142) || group.number >= 177;
+    if (!whole)
+      model.notes.push_back(
+          fmt::format("{} allows terms beyond b21 to b4: the tensor B holds them", group.symbol));
+  }
+  if (system != CrystalSystem::cubic)
+    model.notes.push_back(fmt::format(
+        "the crystal is {}: B1 to A3 are cubic averages, not its constants", name_of(system)));
+  note_absent_parts(parameters.couplings, model.notes);
+  if (parameters.frame == FrameRule::neighbor) {
+    model.notes.emplace_back(
+        "these are the constants of Eq. 1; a simulation in neighbor frames responds differently to "
+        "shear");
+  }
+
+  if (model.elastic && resists_every_strain(*model.elastic)) {
+    if (system == CrystalSystem::cubic)
+      model.cubic_magnetostriction = magnetostriction(*model.constants, *model.elastic);
+    if (model.uniaxial)
+      model.uniaxial_magnetostriction = magnetostriction(*model.uniaxial, *model.elastic);
+  }
+  return model;
+}
+
+}  // namespace sldparam

@@ -1,0 +1,171 @@
+#include "sldparam/analysis/magnetoelastic.hpp"
+
+#include <algorithm>
+
+namespace sldparam {
+namespace {
+
+Tensor4 combined_with_transpose(Tensor4 tensor, double sign) {
+  for (auto& row : tensor) {
+    for (Mat3& block : row) block = 0.5 * (block + sign * transposed(block));
+  }
+  return tensor;
+}
+
+//   B_αβ,μν =  (1/V)  Σ σσ (symmetric traceless part of J_ij,k^μ)^αβ R_ik^ν
+//   A_βγ,μν = −(1/2V) Σ σσ (tr J_ij,k^μ / 3) R_ij^β R_ij^γ R_ik^ν
+//   D_γδ,μν =  (1/V)  Σ σσ D_ij,k^γ,μ R_ij^δ R_ik^ν
+void add_triplet(const Crystal& crystal, const TripletCoupling& triplet,
+                 MagnetoelasticTensors& sum) {
+  const SpinPair& spins = triplet.spins;
+  const Vec3 r_ij = crystal.separation(spins.i, spins.j);
+  const Vec3 arm =
+      reference_weight(crystal, spins) / crystal.volume() * crystal.separation(spins.i, triplet.k);
+  for (int mu = 0; mu < 3; ++mu) {
+    const double iso = isotropic_part(triplet.tensor[mu]);
+    const Mat3 b = units::pascal_per_meV_A3 * symmetric_traceless_part(triplet.tensor[mu]);
+    const Mat3 a = -0.5 * units::joule_m_per_meV_A * iso * outer(r_ij, r_ij);
+    const Mat3 d = units::joule_m2_per_meV_A2 * outer(dm_vector(triplet.tensor[mu]), r_ij);
+    for (int p = 0; p < 3; ++p) {
+      for (int q = 0; q < 3; ++q) {
+        sum.b[p][q][mu] += b[p][q] * arm;
+        sum.a[p][q][mu] += a[p][q] * arm;
+        sum.d[p][q][mu] += d[p][q] * arm;
+        if (spins.on_site()) sum.b_on_site[p][q][mu] += b[p][q] * arm;
+      }
+    }
+    sum.exchange_stress[mu] += units::pascal_per_meV_A3 * iso * arm;
+    if (spins.on_site()) sum.on_site_stress[mu] += units::pascal_per_meV_A3 * iso * arm;
+  }
+}
+
+// Means over the axes of T_xx,xx, T_xx,yy and T^s_xy,xy.
+struct CubicMeans {
+  double longitudinal = 0, transverse = 0, shear = 0;
+};
+
+CubicMeans cubic_means(const Tensor4& tensor, const Mat3& axes) {
+  const Tensor4 t = strain_part(in_axes(tensor, axes));
+  CubicMeans means;
+  for (int p = 0; p < 3; ++p) {
+    means.longitudinal += t[p][p][p][p] / 3;
+    for (const int q : {(p + 1) % 3, (p + 2) % 3}) {
+      means.transverse += t[p][p][q][q] / 6;
+      means.shear += t[p][q][p][q] / 6;
+    }
+  }
+  return means;
+}
+
+double longest_side(const Crystal& crystal, const TripletCoupling& triplet) {
+  const Vec3 r_ij = crystal.separation(triplet.spins.i, triplet.spins.j);
+  const Vec3 r_ik = crystal.separation(triplet.spins.i, triplet.k);
+  return std::max({norm(r_ij), norm(r_ik), norm(r_ik - r_ij)});
+}
+
+std::optional<double> sum_over_sites(const Crystal& crystal,
+                                     std::optional<double> (Crystal::*mean)(int) const) {
+  double sum = 0;
+  for (int site = 0; site < crystal.site_count(); ++site) {
+    const auto value = (crystal.*mean)(site);
+    if (!value) return std::nullopt;
+    sum += *value;
+  }
+  return sum;
+}
+
+}  // namespace
+
+Tensor4 strain_part(const Tensor4& tensor) { return combined_with_transpose(tensor, 1); }
+
+Tensor4 rotation_part(const Tensor4& tensor) { return combined_with_transpose(tensor, -1); }
+
+Tensor4 in_axes(const Tensor4& tensor, const Mat3& axes) {
+  Tensor4 result{};
+  for (int p = 0; p < 3; ++p) {
+    for (int q = 0; q < 3; ++q) {
+      const Mat3 turned = axes * tensor[p][q] * transposed(axes);
+      for (int n = 0; n < 9; ++n) result[n / 3][n % 3] += axes[n / 3][p] * axes[n % 3][q] * turned;
+    }
+  }
+  return result;
+}
+
+std::optional<MagnetoelasticTensors> magnetoelastic_tensors(const Crystal& crystal,
+                                                            const Couplings& couplings) {
+  if (!couplings.has_complete_slc()) return std::nullopt;
+  MagnetoelasticTensors sum;
+  for (const TripletCoupling& triplet : couplings.triplets) add_triplet(crystal, triplet, sum);
+  return sum;
+}
+
+CubicConstants cubic_constants(const MagnetoelasticTensors& tensors, const Mat3& axes) {
+  const CubicMeans b = cubic_means(tensors.b, axes);
+  const CubicMeans a = cubic_means(tensors.a, axes);
+  return {b.longitudinal - b.transverse, 2 * b.shear, 2 * a.shear, a.longitudinal, a.transverse};
+}
+
+PrintedConstants printed_constants(const MagnetoelasticTensors& tensors, const Mat3& axes) {
+  const CubicMeans b = cubic_means(tensors.b_on_site, axes);
+  const CubicMeans a = cubic_means(tensors.a, axes);
+  return {b.longitudinal + trace(tensors.on_site_stress) / 3, b.shear, a.shear, a.longitudinal};
+}
+
+UniaxialConstants uniaxial_constants(const MagnetoelasticTensors& tensors, const Mat3& axes) {
+  const Tensor4 b = strain_part(in_axes(tensors.b, axes));
+  const Mat3 axial = b[2][2] - 0.5 * (b[0][0] + b[1][1]);
+  const Mat3 planar = b[0][0] - b[1][1];
+  return {(axial[0].x + axial[1].y) / 2, axial[2].z, (planar[0].x - planar[1].y) / 2,
+          2 * b[0][1][0][1], b[0][2][0][2] + b[1][2][1][2]};
+}
+
+std::vector<RangeStep> convergence_with_range(const Crystal& crystal, const Couplings& couplings,
+                                              const Mat3& axes) {
+  if (!couplings.has_complete_slc()) return {};
+  std::vector<std::pair<double, const TripletCoupling*>> sorted;
+  for (const TripletCoupling& triplet : couplings.triplets) {
+    if (triplet.k != triplet.spins.centre())
+      sorted.emplace_back(longest_side(crystal, triplet), &triplet);
+  }
+  std::ranges::sort(sorted);
+
+  std::vector<RangeStep> steps;
+  MagnetoelasticTensors sum;
+  for (auto next = sorted.begin(); next != sorted.end();) {
+    const double range = next->first;
+    for (; next != sorted.end() && next->first <= range + shell_tolerance; ++next)
+      add_triplet(crystal, *next->second, sum);
+    steps.push_back({range, cubic_constants(sum, axes)});
+  }
+  return steps;
+}
+
+RigidConstants rigid_constants(const Crystal& crystal, const Couplings& couplings) {
+  const double volume = crystal.volume();
+  RigidConstants result;
+  if (const auto moment = sum_over_sites(crystal, &Crystal::mean_moment)) {
+    result.saturation_magnetization = units::ampere_m_per_muB_A3 * std::abs(*moment) / volume;
+  }
+  if (const auto mass = sum_over_sites(crystal, &Crystal::mean_mass)) {
+    result.density =
+        units::kilogram_per_amu * *mass / (volume * std::pow(units::metre_per_angstrom, 3));
+  }
+  if (couplings.pairs.empty()) return result;
+
+  Mat3 stiffness;
+  Mat3 anisotropy;
+  Mat3 spiralization;
+  for (const PairCoupling& pair : couplings.pairs) {
+    const Vec3 r = crystal.separation(pair.spins.i, pair.spins.j);
+    const Mat3 density = reference_weight(crystal, pair.spins) / volume * pair.tensor;
+    stiffness -= 0.5 * isotropic_part(density) * outer(r, r);
+    anisotropy += symmetric_traceless_part(density);
+    spiralization += outer(dm_vector(density), r);
+  }
+  result.stiffness = units::joule_m_per_meV_A * stiffness;
+  result.anisotropy = units::pascal_per_meV_A3 * anisotropy;
+  result.spiralization = units::joule_m2_per_meV_A2 * spiralization;
+  return result;
+}
+
+}  // namespace sldparam

@@ -1,0 +1,354 @@
+#include "formats/coupling_table.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "analysis/coupling_rows.hpp"
+#include "formats/table_header.hpp"
+
+namespace sldparam {
+namespace {
+
+using detail::excerpt;
+
+constexpr std::string_view axis_names = "xyz";
+constexpr double largest_misfit_of_scale = 0.0205;
+
+// Collects the rows of one order from all tables.
+template <class Row>
+class RowCollector {
+ public:
+  RowCollector(std::vector<Row>& rows, const Reading& reading) : rows_(rows), reading_(reading) {}
+
+  void add(const RowKey& key, int direction, const Mat3& tensor, Origin origin,
+           const SourceLine& source) {
+    const auto [entry, added] = index_.emplace(key, rows_.size());
+    if (added) {
+      Row& row = rows_.emplace_back();
+      row.spins = key.spins;
+      if constexpr (has_k<Row>) row.k = key.k;
+      if constexpr (has_l<Row>) row.l = key.l;
+      row.origin.fill(Origin::unknown);
+      row.source = source;
+    }
+    Row& row = rows_[entry->second];
+    Mat3& block = blocks_of(row)[direction];
+    if (row.origin[direction] != Origin::unknown) {
+      const Location here = reading_.provenance.locate(source);
+      const std::string first = reading_.provenance.locate(row.source).text();
+      if (block != tensor)
+        throw Error(here, "this row gives other values for the atoms of " + first,
+                    "list each coupling once");
+      if (++repeats_ == 1)
+        reading_.warn(here, "repeats the row at " + first + "; identical rows count once");
+    }
+    block = tensor;
+    row.origin[direction] = origin;
+    if constexpr (!has_k<Row>) row.origin.fill(origin);
+  }
+
+ private:
+  std::vector<Row>& rows_;
+  const Reading& reading_;
+  RowIndex index_;
+  int repeats_ = 0;
+};
+
+struct Collectors {
+  RowCollector<PairCoupling> pairs;
+  RowCollector<TripletCoupling> triplets;
+  RowCollector<QuadrupletCoupling> quadruplets;
+};
+
+class TableReader {
+ public:
+  TableReader(const TextFile& file, const Crystal& crystal, const Reading& reading)
+      : file_(file),
+        crystal_(crystal),
+        reading_(reading),
+        header_(read_table_header(file, crystal.lattice_constant, reading)) {
+    if (crystal.site_count() > 1 || header_.has("i")) site_column_ = column("i");
+    for (const char* name : {"species_i", "species_j"})
+      species_columns_.push_back(header_.has(name) ? std::optional(column(name)) : std::nullopt);
+    const bool backwards = !header_.has("x_ik") && header_.has("x_ki");
+    add_vector("ij", 1);
+    if (header_.order >= 1) add_vector(backwards ? "ki" : "ik", backwards ? -1 : 1);
+    if (header_.order == 2) add_vector("il", 1);
+    for (int n = 0; n < 9; ++n)
+      value_columns_[n] = column(fmt::format("j_{}{}", axis_names[n / 3], axis_names[n % 3]));
+    if (header_.order == 1 && !header_.has("mu")) {
+      file_direction_ = direction_in_name();
+    } else if (header_.order > 0) {
+      direction_columns_.push_back(column("mu"));
+    }
+    if (header_.order == 2) direction_columns_.push_back(column("nu"));
+  }
+
+  void read_into(Collectors& collectors) {
+    constexpr std::array roles{"pair table", "spin-lattice table", "second-order table"};
+    const int index = reading_.record(file_, roles[header_.order]);
+    const Origin origin = header_.is_model ? Origin::model : Origin::read;
+    if (header_.is_model)
+      reading_.provenance.models.push_back(file_.path().filename().string() + " holds model data");
+    report_unused_columns();
+    require_whole_last_line(file_);
+
+    int rows = 0;
+    for (line_ = header_.line + 1; line_ < file_.size(); ++line_) {
+      if (is_table_remark(file_[line_])) continue;
+      split_row();
+      ++rows;
+      RowKey key = read_atoms();
+      const Mat3 tensor = read_tensor(key.spins.on_site());
+      const SourceLine source{index, line_ + 1};
+      for (const SpinPair& spins : species_pairs(key.spins)) {
+        key.spins = spins;
+        if (header_.order == 0) collectors.pairs.add(key, 0, tensor, origin, source);
+        if (header_.order == 1)
+          collectors.triplets.add(key, read_direction(), tensor, origin, source);
+        if (header_.order == 2)
+          collectors.quadruplets.add(key, read_direction(), tensor, origin, source);
+      }
+    }
+    if (rows == 0)
+      throw Error(file_.at(header_.line), "the table has no rows",
+                  "add them below the column names");
+  }
+
+ private:
+  struct VectorColumns {
+    std::string atoms;
+    std::array<std::size_t, 3> columns;
+    double sign;
+  };
+
+  std::size_t column(const std::string& name) {
+    const auto entry = header_.columns.find(name);
+    if (entry == header_.columns.end()) {
+      throw Error(file_.at(header_.line), "the column " + excerpt(name) + " is missing",
+                  name == "i" ? "a cell of several sites needs the site of each row, from 1"
+                              : "add it; see docs/inputs.md for the columns");
+    }
+    used_.insert(name);
+    return entry->second;
+  }
+
+  void add_vector(const std::string& atoms, double sign) {
+    vectors_.push_back(
+        {atoms, {column("x_" + atoms), column("y_" + atoms), column("z_" + atoms)}, sign});
+  }
+
+  void report_unused_columns() const {
+    std::vector<std::string> unused;
+    for (const auto& [name, index] : header_.columns) {
+      if (!used_.contains(name)) unused.push_back(excerpt(name));
+    }
+    if (!unused.empty())
+      reading_.assume(fmt::format("{}: columns not used: {}", file_.path().filename().string(),
+                                  fmt::join(unused, ", ")));
+  }
+
+  [[nodiscard]] int direction_in_name() const {
+    const std::string name = "_" + detail::lower_case(file_.path().filename().string());
+    std::vector<int> found;
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto holds = [&](char end) {
+        return name.find(std::string{'_', axis_names[axis], end}) != std::string::npos;
+      };
+      if (holds('_') || holds('.')) found.push_back(axis);
+    }
+    if (found.size() != 1) {
+      throw Error(
+          file_.at(header_.line),
+          "neither a column 'mu' nor the file's name gives the direction of the displacement",
+          "add the column, or name one file per direction ..._x_..., ..._y_... and ..._z_...");
+    }
+    return found[0];
+  }
+
+  void split_row() {
+    header_.split(file_[line_], fields_);
+    while (fields_.size() > header_.width && fields_.back().empty()) fields_.pop_back();
+    if (fields_.size() == header_.width) return;
+    const bool commas = header_.separator == ',' && fields_.size() > header_.width;
+    throw Error(file_.at(line_),
+                fmt::format("the row has {} fields, but there are {} columns", fields_.size(),
+                            header_.width),
+                commas ? "if these are decimal commas, separate the fields with semicolons"
+                       : "repair the row; the file may be cut short");
+  }
+
+  [[nodiscard]] double number(std::size_t column) const {
+    const std::string_view field = fields_[column];
+    auto value = detail::parse_number(field);
+    if (!value) {
+      std::string pointed(field);
+      std::ranges::replace(pointed, ',', '.');
+      value = detail::parse_number(pointed);
+    }
+    if (!value)
+      throw Error(file_.at(line_),
+                  fmt::format("field {} is {}, not a finite number", column + 1, excerpt(field)),
+                  "repair it; an unknown value cannot be left empty");
+    return *value;
+  }
+
+  [[nodiscard]] int index_from_one(std::size_t column, std::size_t count,
+                                   std::string_view what) const {
+    const double value = number(column);
+    const bool valid =
+        value >= 1 && value <= static_cast<double>(count) && value == std::floor(value);
+    return (valid ? static_cast<int>(value)
+                  : detail::expect_integer(value, 1, static_cast<int>(count), file_.at(line_),
+                                           what)) -
+           1;
+  }
+
+  // Positions in Å or bohr may belong to a slightly different lattice constant than the structure.
+  void learn_scale(int i, const Vec3& vector) {
+    if (scale_ || !header_.absolute_positions || norm(vector) < 0.1) return;
+    scale_ = 1;
+    const auto atom = crystal_.site_at(crystal_.sites[i].position + vector,
+                                       std::min(largest_misfit_of_scale * norm(vector), 0.6));
+    if (!atom) return;
+    const double ratio = norm(crystal_.separation(i, *atom)) / norm(vector);
+    if (std::abs(ratio - 1) < 1e-3) return;
+    scale_ = ratio;
+    reading_.assume(fmt::format("{}: positions scaled by {:.4f} to fit the structure",
+                                file_.path().filename().string(), ratio));
+  }
+
+  Neighbor read_atom(int i, const VectorColumns& vector) {
+    const Vec3 given{number(vector.columns[0]), number(vector.columns[1]),
+                     number(vector.columns[2])};
+    Vec3 r = vector.sign * header_.position_unit * given;
+    learn_scale(i, r);
+    r = scale_.value_or(1) * r;
+    const auto atom = norm(r) < 200
+                          ? crystal_.site_at(crystal_.sites[i].position + r, 0.01 + 0.002 * norm(r))
+                          : std::nullopt;
+    if (!atom) {
+      throw Error(
+          file_.at(line_),
+          fmt::format("no atom lies at R_{} = ({:g}, {:g}, {:g}) from site {}", vector.atoms,
+                      given.x, given.y, given.z, i + 1),
+          fmt::format(
+              "check the structure, and the unit of the positions, here {:.6g} A (--positions)",
+              header_.position_unit));
+    }
+    return *atom;
+  }
+
+  RowKey read_atoms() {
+    RowKey key;
+    key.spins.i =
+        site_column_ ? index_from_one(*site_column_, crystal_.sites.size(), "the site i") : 0;
+    key.spins.j = read_atom(key.spins.i, vectors_[0]);
+    if (header_.order >= 1) key.k = read_atom(key.spins.i, vectors_[1]);
+    if (header_.order == 2) key.l = read_atom(key.spins.i, vectors_[2]);
+    return key;
+  }
+
+  // A bond's value is shared between its two orders; an on-site term has only one.
+  [[nodiscard]] Mat3 read_tensor(bool on_site) const {
+    Mat3 tensor;
+    for (int n = 0; n < 9; ++n) tensor[n / 3][n % 3] = number(value_columns_[n]);
+    require_coupling(tensor, file_, line_);
+    return (header_.counts_bonds && !on_site ? 0.5 : 1) * header_.value_factor * tensor;
+  }
+
+  [[nodiscard]] int read_direction() const {
+    int direction = file_direction_;
+    for (const std::size_t column : direction_columns_) {
+      const std::size_t axis = fields_[column].size() == 1
+                                   ? std::string_view("xyzXYZ123").find(fields_[column])
+                                   : std::string_view::npos;
+      if (axis == std::string_view::npos)
+        throw Error(file_.at(line_), excerpt(fields_[column]) + " is no direction",
+                    "use x, y or z");
+      direction = 3 * direction + static_cast<int>(axis % 3);
+    }
+    return direction;
+  }
+
+  // Without species columns, a row holds for every species of its sites.
+  [[nodiscard]] std::vector<SpinPair> species_pairs(const SpinPair& sites) const {
+    const auto range = [&](int site, const std::optional<std::size_t>& column) {
+      const std::size_t count = crystal_.sites[site].species.size();
+      if (!column) return std::pair{0, static_cast<int>(count)};
+      const int species = index_from_one(*column, count, "the species");
+      return std::pair{species, species + 1};
+    };
+    const auto [first_i, end_i] = range(sites.i, species_columns_[0]);
+    const auto [first_j, end_j] = range(sites.j.site, species_columns_[1]);
+    std::vector<SpinPair> pairs;
+    for (int a = first_i; a < end_i; ++a) {
+      for (int b = first_j; b < end_j; ++b) {
+        if (!sites.on_site() || a == b) pairs.push_back({sites.i, sites.j, a, b});
+      }
+    }
+    if (pairs.empty())
+      throw Error(file_.at(line_), "an on-site row names two different species",
+                  "give the same species twice");
+    return pairs;
+  }
+
+  const TextFile& file_;
+  const Crystal& crystal_;
+  const Reading& reading_;
+  TableHeader header_;
+  std::set<std::string> used_;
+  std::optional<std::size_t> site_column_;
+  std::vector<std::optional<std::size_t>> species_columns_;
+  std::vector<VectorColumns> vectors_;
+  std::array<std::size_t, 9> value_columns_{};
+  std::vector<std::size_t> direction_columns_;
+  int file_direction_ = 0;
+  std::optional<double> scale_;
+  int line_ = 0;
+  std::vector<std::string_view> fields_;
+};
+
+}  // namespace
+
+bool is_coupling_table(const TextFile& file) { return find_table_columns(file) >= 0; }
+
+Couplings read_coupling_tables(const std::vector<TextFile>& files, const Crystal& crystal,
+                               const Reading& reading) {
+  Couplings couplings;
+  Collectors collectors{
+      {couplings.pairs, reading}, {couplings.triplets, reading}, {couplings.quadruplets, reading}};
+  for (const TextFile& file : files) TableReader(file, crystal, reading).read_into(collectors);
+  return couplings;
+}
+
+void settle_unlisted_directions(Couplings& couplings, const Reading& reading) {
+  int zeros = 0;
+  for (int mu = 0; mu < 3 && !couplings.triplets.empty(); ++mu) {
+    const auto unknown =
+        std::ranges::count(couplings.triplets, Origin::unknown,
+                           [&](const TripletCoupling& row) { return row.origin[mu]; });
+    if (unknown == std::ssize(couplings.triplets)) {
+      reading.warn(
+          fmt::format("no spin-lattice tensors for displacements along {}: add their table, or "
+                      "derive them with --expand",
+                      axis_names[mu]));
+      continue;
+    }
+    zeros += static_cast<int>(unknown);
+    for (TripletCoupling& row : couplings.triplets) {
+      if (row.origin[mu] == Origin::unknown) row.origin[mu] = Origin::assumed;
+    }
+  }
+  for (QuadrupletCoupling& row : couplings.quadruplets) {
+    zeros += static_cast<int>(std::ranges::count(row.origin, Origin::unknown));
+    std::ranges::replace(row.origin, Origin::unknown, Origin::assumed);
+  }
+  if (zeros > 0)
+    reading.assume(fmt::format(
+        "{} directions that the spin-lattice tables leave out for single rows are taken as zero",
+        zeros));
+}
+
+}  // namespace sldparam

@@ -1,0 +1,149 @@
+#include "formats/draft_completion.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+namespace sldparam {
+namespace {
+
+const Species& species_at(const Crystal& crystal, int site, int index) {
+  return crystal.sites[site].species[index];
+}
+
+// A centre whose printed J add up to less than zero is not stable in the state it was computed in.
+template <class Row>
+void warn_of_negative_sums(const Crystal& crystal, const std::vector<Row>& rows,
+                           const Reading& reading) {
+  std::map<std::pair<int, int>, double> printed_sums;
+  for (const Row& row : rows) {
+    const SpinPair& spins = row.spins;
+    printed_sums[{spins.i, spins.species_i}] -=
+        species_at(crystal, spins.j.site, spins.species_j).concentration * row.tensor[0].x;
+  }
+  double largest = 0;
+  for (const auto& [centre, sum] : printed_sums) largest = std::max(largest, std::abs(sum));
+  for (const auto& [centre, sum] : printed_sums) {
+    if (sum > -0.1 * largest || sum == 0 || crystal.spin_sign(centre.first, centre.second) == 0)
+      continue;
+    reading.warn(
+        fmt::format("the printed J of {} add up to {:.1f} meV, against the state they were "
+                    "computed in. If the table's signs are "
+                    "already absolute, --sign-rule as-printed keeps them whatever the moments",
+                    species_at(crystal, centre.first, centre.second).label, sum));
+    return;
+  }
+}
+
+// The signs of small induced moments count too, so the spin threshold plays no part.
+template <class Row>
+void apply_sign_rule(const Crystal& crystal, std::vector<Row>& rows, const Reading& reading) {
+  if (rows.empty()) return;
+  warn_of_negative_sums(crystal, rows, reading);
+  if (reading.options.sign_rule == SignRule::as_printed) {
+    reading.assume("sign rule 'as-printed': no J is flipped for antiparallel moments");
+    return;
+  }
+  const auto down = [&](int site, int index) {
+    return species_at(crystal, site, index).moment.value_or(0) < 0;
+  };
+  int flipped = 0;
+  for (Row& row : rows) {
+    if (down(row.spins.i, row.spins.species_i) == down(row.spins.j.site, row.spins.species_j))
+      continue;
+    row.tensor = -1 * row.tensor;
+    ++flipped;
+  }
+  if (flipped > 0)
+    reading.assume(fmt::format(
+        "sign rule 'moments': {} rows between antiparallel moments are flipped (--sign-rule)",
+        flipped));
+}
+
+void report_completion(const CompletedPairs& completed, const KnownParts& known,
+                       const SpaceGroup& group, const Reading& reading) {
+  std::vector<std::string> undetermined;
+  for (int n = 0; n < 9; ++n) {
+    if (completed.assumed[n] > 0) undetermined.push_back({"xyz"[n / 3], "xyz"[n % 3]});
+  }
+  reading.assume(
+      fmt::format("components that the input lacks follow from {}; equivalent rows are averaged",
+                  group.symbol));
+  if (undetermined.empty()) return;
+  const bool has_dmi = std::ranges::count(known.dmi, true) == 3;
+  reading.warn(
+      fmt::format("symmetry does not determine J_{} of up to {} pairs{}: they get the smallest "
+                  "anisotropy, not a computed one",
+                  fmt::join(undetermined, ", J_"), std::ranges::max(completed.assumed),
+                  has_dmi ? "" : " (D is not given in full)"));
+}
+
+// Some dialects list one site of each symmetry class only. Gaps at a listed centre are another
+// matter: within its sphere they were edited out, and at its end the file was cut.
+void add_missing_centres(const Crystal& crystal, Couplings& couplings, const SpaceGroup& group,
+                         const Reading& reading) {
+  std::vector<double> reach(crystal.sites.size());
+  for (const PairCoupling& pair : couplings.pairs)
+    reach[pair.spins.i] = std::max(reach[pair.spins.i], distance(crystal, pair.spins));
+  const std::size_t listed = couplings.pairs.size();
+  const PairCoupling last = couplings.pairs.back();
+  expand_by_symmetry(couplings, group);
+
+  int of_other_centres = 0;
+  int gaps = 0;
+  for (std::size_t n = listed; n < couplings.pairs.size(); ++n) {
+    const SpinPair& spins = couplings.pairs[n].spins;
+    ++(reach[spins.i] == 0 ? of_other_centres : gaps);
+    if (spins.i == last.spins.i && distance(crystal, spins) > reach[spins.i] - shell_tolerance &&
+        !reading.options.expand) {
+      throw Error(reading.provenance.locate(last.source),
+                  "the rows end within a shell of neighbours, so the table was cut short",
+                  "copy it again, or pass --expand to fill the shell by symmetry");
+    }
+  }
+  if (of_other_centres > 0)
+    reading.assume(fmt::format("{} pairs of sites that are no centre in the input follow from {}",
+                               of_other_centres, group.symbol));
+  if (gaps > 0)
+    reading.warn(fmt::format(
+        "{} rows are missing among those of their centre; they are restored by symmetry", gaps));
+
+  std::set<int> lacking;
+  for (std::size_t n = listed; n < couplings.pairs.size(); ++n) {
+    const int site = couplings.pairs[n].spins.i;
+    const auto is_centre = [&](const SymmetryOperation& operation) {
+      return reach[operation.site_images[site].site] > 0;
+    };
+    if (std::ranges::none_of(group.operations, is_centre)) lacking.insert(site + 1);
+  }
+  if (!lacking.empty()) {
+    reading.warn(
+        fmt::format("site {} appears only as a neighbour, so its other couplings are unknown: the "
+                    "table may be cut short",
+                    fmt::join(lacking, ", ")));
+  }
+}
+
+}  // namespace
+
+Couplings complete_couplings(Draft draft, const Reading& reading) {
+  if (draft.from_sprkkr) {
+    apply_sign_rule(draft.crystal, draft.partial, reading);
+    apply_sign_rule(draft.crystal, draft.couplings.pairs, reading);
+  } else if (draft.partial.empty()) {
+    return std::move(draft.couplings);
+  }
+  const SpaceGroup group = find_space_group(draft.crystal);
+  if (!draft.partial.empty()) {
+    CompletedPairs completed = complete_pairs(draft.partial, {{draft.known}}, group);
+    draft.partial = {};
+    report_completion(completed, draft.known, group, reading);
+    draft.couplings.pairs = std::move(completed.pairs);
+  }
+  if (draft.from_sprkkr) add_missing_centres(draft.crystal, draft.couplings, group, reading);
+  return std::move(draft.couplings);
+}
+
+}  // namespace sldparam

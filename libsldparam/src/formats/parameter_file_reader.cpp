@@ -1,0 +1,209 @@
+#include "analysis/coupling_rows.hpp"
+#include "formats/parameter_file_layout.hpp"
+#include "formats/reading.hpp"
+#include "sldparam/detail/hdf5.hpp"
+#include "sldparam/formats/parameter_file.hpp"
+
+namespace sldparam {
+namespace {
+
+using detail::Hdf5Node;
+
+// The datasets of one group, which must all have the same number of rows.
+class Table {
+ public:
+  Table(const Hdf5Node& parent, const std::string& name, const std::string& first_column)
+      : group_(parent.open(name)), name_(name), rows_(group_.read<int>(first_column, {}).size()) {}
+
+  [[nodiscard]] std::size_t rows() const { return rows_; }
+
+  void require(bool condition, const std::string& column) const {
+    if (!condition)
+      throw Error(group_.where(),
+                  name_ + "/" + column + " has the wrong length or an impossible value",
+                  "convert the input again");
+  }
+
+  template <class T>
+  [[nodiscard]] std::vector<T> numbers(const std::string& column,
+                                       const detail::Shape& row = {}) const {
+    std::vector<T> values = group_.read<T>(column, row);
+    require(group_.open(column).shape()[0] == rows_, column);
+    return values;
+  }
+
+  [[nodiscard]] std::vector<double> finite(const std::string& column,
+                                           const detail::Shape& row = {}) const {
+    std::vector<double> values = numbers<double>(column, row);
+    require(std::ranges::all_of(values, [](double value) { return std::isfinite(value); }), column);
+    return values;
+  }
+
+  [[nodiscard]] std::vector<int> indices(const std::string& column, int count) const {
+    std::vector<int> values = numbers<int>(column);
+    require(std::ranges::all_of(values, [&](int value) { return value >= 0 && value < count; }),
+            column);
+    return values;
+  }
+
+  [[nodiscard]] std::vector<std::string> texts(const std::string& column) const {
+    std::vector<std::string> values = group_.read_texts(column);
+    require(values.size() == rows_, column);
+    return values;
+  }
+
+  [[nodiscard]] std::vector<Neighbor> atoms(const std::string& column,
+                                            const Crystal& crystal) const {
+    const std::vector<int> sites = indices(column, crystal.site_count());
+    const std::vector<int> cells = numbers<int>("cell_" + column, {3});
+    require(std::ranges::all_of(cells,
+                                [](int steps) {
+                                  return steps >= -4 * most_cell_steps &&
+                                         steps <= 4 * most_cell_steps;
+                                }),
+            "cell_" + column);
+    std::vector<Neighbor> result;
+    for (std::size_t n = 0; n < rows_; ++n)
+      result.push_back({sites[n], {cells[3 * n], cells[3 * n + 1], cells[3 * n + 2]}});
+    return result;
+  }
+
+ private:
+  Hdf5Node group_;
+  std::string name_;
+  std::size_t rows_;
+};
+
+std::optional<double> unless_nan(double value) {
+  return std::isnan(value) ? std::nullopt : std::optional(value);
+}
+
+Crystal read_crystal(const Hdf5Node& root) {
+  const Hdf5Node group = root.open("crystal");
+  const Table table(group, "species", "site");
+  Crystal crystal;
+  crystal.lattice_constant = group.number<double>("lattice_constant");
+  crystal.spin_threshold = group.number<double>("spin_threshold");
+  const auto cell = group.read<double>("cell", {3});
+  table.require(cell.size() == 9, "../cell");
+  crystal.cell = mat3_at(cell);
+  const auto positions = group.read<double>("positions", {3});
+  for (std::size_t n = 0; n < positions.size(); n += 3)
+    crystal.sites.push_back({vec3_at(positions, n), {}});
+
+  const auto sites = table.indices("site", crystal.site_count());
+  const auto labels = table.texts("label");
+  const auto elements = table.texts("element");
+  const auto concentrations = table.finite("concentration");
+  const auto masses = table.numbers<double>("mass");
+  const auto moments = table.numbers<double>("moment");
+  const auto g_factors = table.finite("g_factor");
+  for (std::size_t n = 0; n < table.rows(); ++n) {
+    crystal.sites[sites[n]].species.push_back({labels[n], elements[n], concentrations[n],
+                                               unless_nan(masses[n]), unless_nan(moments[n]),
+                                               g_factors[n]});
+  }
+  require_valid(crystal, root.where());
+  return crystal;
+}
+
+template <class Row>
+std::vector<Row> read_couplings(const Hdf5Node& root, const Crystal& crystal) {
+  using Layout = layout::Of<Row>;
+  const Table table(root, Layout::group, "i");
+  const auto i = table.indices("i", crystal.site_count());
+  const auto j = table.atoms("j", crystal);
+  const auto k = has_k<Row> ? table.atoms("k", crystal) : std::vector<Neighbor>{};
+  const auto l = has_l<Row> ? table.atoms("l", crystal) : std::vector<Neighbor>{};
+  const auto spreads = has_k<Row> ? std::vector<double>{} : table.finite("row_spread");
+  const auto species = table.numbers<int>("species", {2});
+  const auto sources = table.numbers<int>("source", {2});
+  const auto tensors = table.finite("tensor", Layout::tensor());
+  const auto origins = table.numbers<std::uint8_t>("origin", Layout::origin());
+  table.require(std::ranges::all_of(
+                    origins, [](int value) { return value <= static_cast<int>(Origin::unknown); }),
+                "origin");
+
+  const auto has_species = [&](int site, int index) {
+    return index >= 0 && index < std::ssize(crystal.sites[site].species);
+  };
+  std::vector<Row> rows(table.rows());
+  std::size_t next_value = 0;
+  auto next_origin = origins.begin();
+  for (std::size_t n = 0; n < rows.size(); ++n) {
+    Row& row = rows[n];
+    row.spins = {i[n], j[n], species[2 * n], species[2 * n + 1]};
+    if (!has_species(i[n], row.spins.species_i) || !has_species(j[n].site, row.spins.species_j))
+      table.require(false, "species");
+    if constexpr (has_k<Row>) row.k = k[n];
+    if constexpr (has_l<Row>) row.l = l[n];
+    if constexpr (!has_k<Row>) row.row_spread = spreads[n];
+    row.source = {sources[2 * n], sources[2 * n + 1]};
+    for (Origin& origin : row.origin) origin = static_cast<Origin>(*next_origin++);
+    for (Mat3& block : blocks_of(row)) {
+      block = mat3_at(tensors, next_value);
+      next_value += 9;
+    }
+  }
+  return rows;
+}
+
+template <class Term>
+std::vector<Term> read_lattice_terms(const Table& table, const Crystal& crystal) {
+  const auto i = table.indices("i", crystal.site_count());
+  const auto j = table.atoms("j", crystal);
+  const auto k = has_k<Term> ? table.atoms("k", crystal) : j;
+  const auto stiffnesses = table.finite("stiffness");
+  std::vector<Term> terms(table.rows());
+  for (std::size_t n = 0; n < terms.size(); ++n) {
+    table.require(j[n] != Neighbor{i[n], {}} && k[n] != Neighbor{i[n], {}}, "j");
+    terms[n].i = i[n];
+    terms[n].j = j[n];
+    if constexpr (has_k<Term>) terms[n].k = k[n];
+    terms[n].stiffness = stiffnesses[n];
+  }
+  return terms;
+}
+
+Provenance read_provenance(const Hdf5Node& group) {
+  Provenance provenance;
+  const auto paths = group.read_texts("input_path");
+  auto roles = group.read_texts("input_role");
+  auto checksums = group.read_texts("input_sha256");
+  roles.resize(paths.size());
+  checksums.resize(paths.size());
+  for (std::size_t n = 0; n < paths.size(); ++n)
+    provenance.inputs.push_back({paths[n], roles[n], checksums[n]});
+  provenance.assumptions = group.read_texts("assumptions");
+  provenance.models = group.read_texts("models");
+  provenance.warnings = group.read_texts("warnings");
+  if (group.has_attribute("printed_curie_temperature"))
+    provenance.printed_curie_temperature = group.number<double>("printed_curie_temperature");
+  return provenance;
+}
+
+}  // namespace
+
+Parameters read_parameter_file(const std::filesystem::path& path) {
+  const Hdf5Node root = Hdf5Node::open_file(path, Hdf5Node::Access::read, path);
+  detail::require_format(root, layout::format_name, parameter_format_version);
+  Parameters parameters;
+  const auto frame = frame_rule_named(root.text("frame"));
+  if (!frame)
+    throw Error(root.where(),
+                "the frame rule " + detail::excerpt(root.text("frame")) + " is not known",
+                "use polar or neighbor");
+  parameters.frame = *frame;
+  const Crystal& crystal = parameters.crystal = read_crystal(root);
+  parameters.couplings = {read_couplings<PairCoupling>(root, crystal),
+                          read_couplings<TripletCoupling>(root, crystal),
+                          read_couplings<QuadrupletCoupling>(root, crystal)};
+  const Hdf5Node lattice = root.open("lattice");
+  parameters.lattice = {read_lattice_terms<Spring>(Table(lattice, "springs", "i"), crystal),
+                        read_lattice_terms<CrossTerm>(Table(lattice, "cross_terms", "i"), crystal),
+                        lattice.text("description")};
+  parameters.provenance = read_provenance(root.open("provenance"));
+  return parameters;
+}
+
+}  // namespace sldparam

@@ -1,0 +1,202 @@
+#include <functional>
+
+#include "analysis/coupling_rows.hpp"
+#include "formats/parameter_file_layout.hpp"
+#include "sldparam/analysis/magnetoelastic.hpp"
+#include "sldparam/detail/hdf5.hpp"
+#include "sldparam/detail/output_file.hpp"
+#include "sldparam/formats/parameter_file.hpp"
+#include "sldparam/version.hpp"
+
+namespace sldparam {
+namespace {
+
+using detail::Hdf5Node;
+
+void append(std::vector<double>& values, const Vec3& v) {
+  values.insert(values.end(), {v.x, v.y, v.z});
+}
+
+void append(std::vector<double>& values, const Mat3& m) {
+  for (const Vec3& row : m.rows) append(values, row);
+}
+
+template <class T>
+std::vector<double> flattened(const T& value) {
+  std::vector<double> values;
+  if constexpr (std::is_same_v<T, Tensor4>) {
+    for (int n = 0; n < 9; ++n) append(values, value[n / 3][n % 3]);
+  } else {
+    append(values, value);
+  }
+  return values;
+}
+
+template <class Row, class Get>
+auto column_of(const std::vector<Row>& rows, Get get) {
+  std::vector<std::decay_t<std::invoke_result_t<Get, const Row&>>> values;
+  values.reserve(rows.size());
+  for (const Row& row : rows) values.push_back(std::invoke(get, row));
+  return values;
+}
+
+// An atom is stored as its site, and the cell in a dataset of its own.
+template <class Row, class Get>
+void write_atoms(Hdf5Node& group, const std::string& name, const std::vector<Row>& rows, Get get) {
+  std::vector<int> sites;
+  std::vector<int> cells;
+  for (const Row& row : rows) {
+    const Neighbor& atom = std::invoke(get, row);
+    sites.push_back(atom.site);
+    cells.insert(cells.end(), atom.cell.steps.begin(), atom.cell.steps.end());
+  }
+  group.write(name, sites, {});
+  group.write("cell_" + name, cells, {3});
+}
+
+void write_crystal(Hdf5Node& root, const Crystal& crystal) {
+  Hdf5Node group = root.create_group("crystal");
+  group.set_number("lattice_constant", crystal.lattice_constant);
+  group.set_number("spin_threshold", crystal.spin_threshold);
+  group.write("cell", flattened(crystal.cell), {3}, "angstrom");
+  std::vector<double> positions;
+  std::vector<int> sites;
+  std::vector<Species> all_species;
+  for (int n = 0; n < crystal.site_count(); ++n) {
+    append(positions, crystal.sites[n].position);
+    sites.insert(sites.end(), crystal.sites[n].species.size(), n);
+    all_species.insert(all_species.end(), crystal.sites[n].species.begin(),
+                       crystal.sites[n].species.end());
+  }
+  group.write("positions", positions, {3}, "angstrom");
+
+  Hdf5Node species = group.create_group("species");
+  species.write("site", sites, {});
+  species.write_texts("label", column_of(all_species, &Species::label));
+  species.write_texts("element", column_of(all_species, &Species::element));
+  species.write("concentration", column_of(all_species, &Species::concentration), {});
+  species.write("mass",
+                column_of(all_species, [](const Species& s) { return s.mass.value_or(NAN); }), {},
+                "amu");
+  species.write("moment",
+                column_of(all_species, [](const Species& s) { return s.moment.value_or(NAN); }), {},
+                "muB");
+  species.write("g_factor", column_of(all_species, &Species::g_factor), {});
+}
+
+template <class Row>
+void write_couplings(Hdf5Node& root, const std::vector<Row>& rows) {
+  using Layout = layout::Of<Row>;
+  Hdf5Node group = root.create_group(Layout::group);
+  group.write("i", column_of(rows, [](const Row& row) { return row.spins.i; }), {});
+  write_atoms(group, "j", rows, [](const Row& row) -> const Neighbor& { return row.spins.j; });
+  if constexpr (has_k<Row>) write_atoms(group, "k", rows, &Row::k);
+  if constexpr (has_l<Row>) write_atoms(group, "l", rows, &Row::l);
+  if constexpr (!has_k<Row>)
+    group.write("row_spread", column_of(rows, &Row::row_spread), {}, "meV");
+
+  std::vector<int> species;
+  std::vector<int> sources;
+  std::vector<double> tensors;
+  std::vector<std::uint8_t> origins;
+  if (!rows.empty()) tensors.reserve(9 * blocks_of(rows[0]).size() * rows.size());
+  for (const Row& row : rows) {
+    species.insert(species.end(), {row.spins.species_i, row.spins.species_j});
+    sources.insert(sources.end(), {row.source.file, row.source.line});
+    for (const Mat3& block : blocks_of(row)) append(tensors, block);
+    for (const Origin origin : row.origin) origins.push_back(static_cast<std::uint8_t>(origin));
+  }
+  group.write("species", species, {2});
+  group.write("tensor", tensors, Layout::tensor(), Layout::unit);
+  group.write("origin", origins, Layout::origin());
+  group.open("origin").set_text("meaning",
+                                "0 read, 1 symmetry, 2 assumed, 3 model, 4 adjusted, 5 unknown");
+  group.write("source", sources, {2});
+}
+
+template <class Term>
+void write_lattice_terms(Hdf5Node group, const std::vector<Term>& terms) {
+  group.write("i", column_of(terms, &Term::i), {});
+  write_atoms(group, "j", terms, &Term::j);
+  if constexpr (has_k<Term>) write_atoms(group, "k", terms, &Term::k);
+  group.write("stiffness", column_of(terms, &Term::stiffness), {}, "meV/angstrom^2");
+}
+
+void write_provenance(Hdf5Node group, const Provenance& provenance) {
+  group.write_texts("input_path", column_of(provenance.inputs, &InputRecord::path));
+  group.write_texts("input_role", column_of(provenance.inputs, &InputRecord::role));
+  group.write_texts("input_sha256", column_of(provenance.inputs, &InputRecord::sha256));
+  group.write_texts("assumptions", provenance.assumptions);
+  group.write_texts("models", provenance.models);
+  group.write_texts("warnings", provenance.warnings);
+  if (provenance.printed_curie_temperature)
+    group.set_number("printed_curie_temperature", *provenance.printed_curie_temperature);
+}
+
+// For other programs to read; ours derive these anew. What is not available is left out.
+void write_continuum(Hdf5Node group, const Parameters& parameters) {
+  group.set_text("units",
+                 "SI: B and anisotropy in Pa, A and stiffness in J/m, D and spiralization in "
+                 "J/m^2, magnetization in A/m");
+  const RigidConstants rigid = rigid_constants(parameters.crystal, parameters.couplings);
+  if (rigid.saturation_magnetization)
+    group.set_number("saturation_magnetization", *rigid.saturation_magnetization);
+  if (rigid.stiffness) group.write("stiffness", flattened(*rigid.stiffness), {3}, "J/m");
+  if (rigid.anisotropy) group.write("anisotropy", flattened(*rigid.anisotropy), {3}, "Pa");
+  if (rigid.spiralization)
+    group.write("spiralization", flattened(*rigid.spiralization), {3}, "J/m^2");
+
+  const auto tensors = magnetoelastic_tensors(parameters.crystal, parameters.couplings);
+  if (!tensors) return;
+  const CubicConstants c =
+      cubic_constants(*tensors, find_space_group(parameters.crystal).cube_axes());
+  for (const auto& [name, value] :
+       {std::pair{"B1", c.b1}, {"B2", c.b2}, {"A1", c.a1}, {"A2", c.a2}, {"A3", c.a3}})
+    group.set_number(name, value);
+  const auto write_parts = [&](const std::string& name, const Tensor4& tensor, const char* unit) {
+    group.write(name + "_s", flattened(strain_part(tensor)), {3, 3, 3}, unit);
+    group.write(name + "_as", flattened(rotation_part(tensor)), {3, 3, 3}, unit);
+  };
+  write_parts("B", tensors->b, "Pa");
+  write_parts("A", tensors->a, "J/m");
+  write_parts("D", tensors->d, "J/m^2");
+}
+
+void write_content(Hdf5Node root, const Parameters& parameters) {
+  root.set_text("format", layout::format_name);
+  root.set_number("format_version", parameter_format_version);
+  root.set_text("creator", "sldparam " + std::string(version()));
+  root.set_text("units", "meV, angstrom, ps, amu, muB; indices count from 0; NaN is unknown");
+  root.set_text("convention", std::string(hamiltonian_convention));
+  root.set_text("frame", std::string(name_of(parameters.frame)));
+  root.set_text("frame_rule", parameters.frame == FrameRule::polar
+                                  ? "all but the isotropic part is evaluated in the polar rotation "
+                                    "of the nearest neighbours of atom i"
+                                  : "all but the isotropic part is evaluated along the bonds to "
+                                    "the next translates along x, y and z");
+  write_crystal(root, parameters.crystal);
+  write_couplings(root, parameters.couplings.pairs);
+  write_couplings(root, parameters.couplings.triplets);
+  write_couplings(root, parameters.couplings.quadruplets);
+  Hdf5Node lattice = root.create_group("lattice");
+  lattice.set_text("description", parameters.lattice.description);
+  lattice.set_text("energy",
+                   "sum_springs k s_ij^2 / 2 + sum_cross_terms k s_ij s_ik, with s = |r| - |R|");
+  write_lattice_terms(lattice.create_group("springs"), parameters.lattice.springs);
+  write_lattice_terms(lattice.create_group("cross_terms"), parameters.lattice.cross_terms);
+  write_provenance(root.create_group("provenance"), parameters.provenance);
+  write_continuum(root.create_group("continuum"), parameters);
+  root.flush();
+}
+
+}  // namespace
+
+void write_parameter_file(const Parameters& parameters, const std::filesystem::path& path) {
+  detail::require_not_input(path, parameters.provenance.input_paths());
+  detail::AtomicPath atomic(path);
+  write_content(Hdf5Node::open_file(atomic.temporary(), Hdf5Node::Access::create, path),
+                parameters);
+  atomic.commit();
+}
+
+}  // namespace sldparam

@@ -1,0 +1,62 @@
+#include "formats/registry.hpp"
+
+#include <fmt/format.h>
+
+#include "formats/coupling_table.hpp"
+#include "formats/poscar.hpp"
+#include "formats/sprkkr/run.hpp"
+
+namespace sldparam {
+namespace {
+
+Draft read_bare_structure(const TextFile& file, const Reading& reading) {
+  if (!is_poscar(file)) return {sprkkr::read_structure(file, reading).to_crystal(), {}, {}, {}};
+  reading.record(file, "structure");
+  return {parse_poscar(file), {}, {}, {}};
+}
+
+// The table's rows are read later, with those of --pairs and --slc.
+Draft read_structure_of_table(const TextFile& table, const Reading& reading) {
+  const auto structure = reading.options.structure
+                             ? reading.options.structure
+                             : existing(table.path().parent_path() / "POSCAR");
+  if (!structure)
+    throw Error(table.whole(), "a coupling table holds no structure, and no POSCAR is beside it",
+                "pass --structure FILE");
+  return read_bare_structure(TextFile::load(*structure), reading);
+}
+
+struct Format {
+  const char* name;
+  bool (*recognises)(const TextFile&);
+  Draft (*read)(const TextFile&, const Reading&);
+};
+
+constexpr std::array formats{
+    Format{"SPR-KKR log", sprkkr::is_log, sprkkr::read_log},
+    Format{"SPR-KKR potential", sprkkr::is_potential, read_bare_structure},
+    Format{"SPR-KKR .sys or .str", sprkkr::is_system_file, read_bare_structure},
+    Format{"SPR-KKR pair table", sprkkr::is_pair_table, sprkkr::read_table},
+    Format{"coupling table", is_coupling_table, read_structure_of_table},
+    Format{"POSCAR", is_poscar, read_bare_structure},
+};
+
+}  // namespace
+
+std::vector<std::string> input_formats() {
+  std::vector<std::string> names{"parameter file"};
+  for (const Format& format : formats) names.emplace_back(format.name);
+  return names;
+}
+
+Draft read_draft(const TextFile& file, const Reading& reading) {
+  for (const Format& format : formats) {
+    if (format.recognises(file)) return format.read(file, reading);
+  }
+  throw Error(file.at(0),
+              file.size() == 0 ? "the file is empty"
+                               : "the content is of no format that can be read, or is cut short",
+              fmt::format("give one of: {}", fmt::join(input_formats(), ", ")));
+}
+
+}  // namespace sldparam

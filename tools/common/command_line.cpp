@@ -1,0 +1,124 @@
+#include "common/command_line.hpp"
+
+#include <fmt/format.h>
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <csignal>
+
+#include "sldparam/detail/fields.hpp"
+#include "sldparam/detail/hdf5.hpp"
+#include "sldparam/version.hpp"
+
+namespace sldparam::cli {
+namespace {
+
+constexpr int failed = 1;
+constexpr int bad_usage = 2;
+
+void add_option(CLI::App& app, const Option& option) {
+  if (option.placeholder.empty()) {
+    app.add_flag_callback(
+           option.name, [&option] { option.set(""); }, option.help)
+        ->group(option.group);
+    return;
+  }
+  const auto set_all = [&option](const CLI::results_t& values) {
+    try {
+      for (const std::string& value : values) option.set(value);
+    } catch (const UsageError& error) {
+      throw CLI::ValidationError(option.name, error.what());
+    }
+    return true;
+  };
+  const bool positional = !option.name.starts_with('-');
+  CLI::Option* added = app.add_option(option.name, set_all, option.help)
+                           ->type_name(option.placeholder)
+                           ->required(positional || option.required);
+  if (!positional) added->group(option.group);
+  if (option.arity == Option::Arity::repeatable) added->take_all();
+  if (option.arity == Option::Arity::list) added->expected(1, -1)->allow_extra_args()->take_all();
+}
+
+int parse_and_run(CLI::App& app, const std::vector<Command>& commands, int argc, char** argv) {
+  try {
+    app.parse(argc, argv);
+    if (app.get_subcommands().empty()) throw CLI::RequiredError("A command");
+  } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() == 0) return app.exit(error);
+    const auto chosen = app.get_subcommands();
+    fmt::print(stderr, "error: {}\n  see: {}{} --help\n", error.what(), app.get_name(),
+               chosen.empty() ? "" : " " + chosen[0]->get_name());
+    return bad_usage;
+  }
+  for (const Command& command : commands) {
+    if (app.got_subcommand(command.name)) command.run();
+  }
+  if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
+  return 0;
+}
+
+}  // namespace
+
+int run_program(const std::string& name, const std::string& summary,
+                const std::vector<Command>& commands, int argc, char** argv) {
+  detail::Hdf5Node::skip_cleanup_at_exit();
+  std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then fails the write, as a full disk does
+  try {
+    CLI::App app(summary, name);
+    app.set_version_flag("--version", name + " " + std::string(version()));
+    app.require_subcommand(0, 1);
+    app.get_formatter()->column_width(34);
+    app.footer(
+        fmt::format("Example:\n  {}\n\nEach command has its own --help.", commands[0].examples[0]));
+    for (const Command& command : commands) {
+      CLI::App* subcommand = app.add_subcommand(command.name, command.summary);
+      subcommand->footer(fmt::format("Examples:\n  {}", fmt::join(command.examples, "\n  ")));
+      for (const Option& option : command.options) add_option(*subcommand, option);
+    }
+    return parse_and_run(app, commands, argc, argv);
+  } catch (const UsageError& error) {
+    fmt::print(stderr, "error: {}\n  see: {} --help\n", error.what(), name);
+    return bad_usage;
+  } catch (const std::bad_alloc&) {
+    fmt::print(stderr, "error: out of memory\n  remedy: use a smaller input or sample\n");
+  } catch (const std::exception& error) {
+    fmt::print(stderr, "error: {}\n", error.what());
+  }
+  return failed;
+}
+
+double to_number(const std::string& text) {
+  const auto value = detail::parse_number(detail::trimmed(text));
+  if (!value) throw UsageError(detail::excerpt(text) + " is not a finite number");
+  return *value;
+}
+
+int to_count(const std::string& text) {
+  const double value = to_number(text);
+  if (value < 1 || value > 1e6 || value != std::floor(value))
+    throw UsageError(detail::excerpt(text) + " is not a whole number from 1 to 1000000");
+  return static_cast<int>(value);
+}
+
+std::vector<double> to_numbers(const std::string& text, std::size_t count) {
+  std::vector<std::string_view> fields;
+  detail::split_fields(text, ',', fields);
+  if (count > 0 && fields.size() != count)
+    throw UsageError(fmt::format("expected {} numbers separated by commas", count));
+  std::vector<double> values;
+  values.reserve(fields.size());
+  for (const std::string_view field : fields) values.push_back(to_number(std::string(field)));
+  return values;
+}
+
+std::size_t to_choice(const std::string& text, const std::vector<std::string>& choices) {
+  const auto found = std::ranges::find(choices, text);
+  if (found == choices.end())
+    throw UsageError(
+        fmt::format("{} is not one of {}", detail::excerpt(text), fmt::join(choices, ", ")));
+  return found - choices.begin();
+}
+
+}  // namespace sldparam::cli

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+#include <optional>
+
+#include "sldparam/model/geometry.hpp"
+
+namespace sldparam {
+
+using Json = nlohmann::ordered_json;
+
+inline void to_json(Json& json, const Vec3& v) { json = {v.x, v.y, v.z}; }
+inline void to_json(Json& json, const Mat3& m) { json = m.rows; }
+
+template <class T>
+Json or_null(const std::optional<T>& value) {
+  return value ? Json(*value) : Json();
+}
+
+/// File names need not be UTF-8, and JSON must be.
+inline void print_json(const Json& json) {
+  fmt::print("{}\n", json.dump(2, ' ', false, Json::error_handler_t::replace));
+}
+
+}  // namespace sldparam

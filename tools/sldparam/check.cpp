@@ -1,0 +1,79 @@
+#include <memory>
+
+#include "common/json.hpp"
+#include "sldparam/commands.hpp"
+#include "sldparam/input_arguments.hpp"
+#include "sldparam/text_output.hpp"
+
+namespace sldparam::cli {
+namespace {
+
+struct Arguments {
+  InputArguments input;
+  bool strict = false;
+};
+
+Json check_json(const CheckResult& check, const Provenance& provenance) {
+  const Location worst = check.size ? provenance.locate(check.worst) : Location{};
+  return {{"title", check.title},
+          {"passed", check.size ? Json(!check.failed()) : Json()},
+          {"size", or_null(check.size)},
+          {"unit", check.unit},
+          {"relative", check.size ? Json(check.relative) : Json()},
+          {"tolerance", check.tolerance},
+          {"file", worst.file.empty() ? Json() : Json(worst.file)},
+          {"line", worst.file.empty() ? Json() : Json(worst.line)},
+          {"why_untested", check.size ? Json() : Json(check.why_untested)}};
+}
+
+void print_check(const CheckResult& check, const Provenance& provenance) {
+  if (!check.size) {
+    fmt::print("{:<32} {:<8} {}\n", check.title, "untested", check.why_untested);
+    return;
+  }
+  fmt::print("{:<32} {:<8} {:9.2e} {:<7} {:8.1e}  {}\n", check.title,
+             check.failed() ? "FAILS" : "passes", *check.size, check.unit, check.relative,
+             provenance.locate(check.worst).text());
+}
+
+void run(const Arguments& arguments) {
+  const Parameters parameters = arguments.input.read_and_report();
+  const Provenance& provenance = parameters.provenance;
+  const auto checks = check_couplings(parameters.crystal, parameters.couplings,
+                                      find_space_group(parameters.crystal));
+  const auto failed = std::ranges::count_if(checks, &CheckResult::failed);
+  if (arguments.input.json) {
+    Json results = Json::object();
+    for (const CheckResult& check : checks) results[check.key] = check_json(check, provenance);
+    print_json({{"passed", failed == 0},
+                {"checks", results},
+                {"models", provenance.models},
+                {"warnings", provenance.warnings}});
+  } else {
+    print_models(provenance);
+    fmt::print("{:<32} {:<8} {:>9} {:<7} {:>8}  {}\n", "rule", "verdict", "size", "", "relative",
+               "worst row");
+    for (const CheckResult& check : checks) print_check(check, provenance);
+    if (failed > 0)
+      fmt::print(
+          "\n--project enforces the sum rules and --symmetrize the symmetries; a tail needs a "
+          "longer-ranged calculation.\n");
+  }
+  if (arguments.strict && failed > 0)
+    throw Error(fmt::format("{} checks fail", failed), "correct the input, or leave out --strict");
+}
+
+}  // namespace
+
+Command check_command() {
+  const auto arguments = std::make_shared<Arguments>();
+  return {"check",
+          "Test the sum rules, the symmetries and the decay of the couplings",
+          {"sldparam check Fe.sld.h5",
+           "sldparam check POSCAR --pairs pairs.csv --slc slc.csv --strict"},
+          arguments->input.with(
+              {{"--strict", "", "exit with status 1 if a check fails", flag(arguments->strict)}}),
+          [arguments] { run(*arguments); }};
+}
+
+}  // namespace sldparam::cli

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "common/command_line.hpp"
+
+namespace sldparam::cli {
+
+Command convert_command();
+Command info_command();
+Command decompose_command();
+Command magnetoelastic_command();
+Command check_command();
+
+}  // namespace sldparam::cli

@@ -1,0 +1,60 @@
+#include <memory>
+
+#include "sldparam/commands.hpp"
+#include "sldparam/detail/hdf5.hpp"
+#include "sldparam/detail/output_file.hpp"
+#include "sldparam/formats/parameter_file.hpp"
+#include "sldparam/input_arguments.hpp"
+#include "sldparam/summary.hpp"
+
+namespace sldparam::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Arguments {
+  InputArguments input;
+  std::optional<fs::path> output;
+};
+
+fs::path default_output(const fs::path& input) {
+  fs::path name = input.filename();
+  if (name.extension() == ".gz" || name.extension() == ".h5") name = name.stem();
+  return name.stem().string() + ".sld.h5";
+}
+
+void run(const Arguments& arguments) {
+  const Parameters parameters = arguments.input.read();
+  const fs::path output = arguments.output.value_or(default_output(arguments.input.path));
+  if (parameters.couplings.pairs.empty() && parameters.couplings.triplets.empty() &&
+      parameters.lattice.empty()) {
+    throw Error({arguments.input.path.string()}, "this is only a structure, with no couplings",
+                "convert the log of an exchange run, or add tables with --pairs and --slc");
+  }
+  detail::require_not_input(output, parameters.provenance.input_paths());
+  std::error_code ignored;
+  if (is_regular_file(output, ignored) && file_size(output) > 0 && output.extension() != ".h5" &&
+      !detail::Hdf5Node::is_hdf5(output)) {
+    throw Error({output.string()}, "the output would overwrite a file that is no parameter file",
+                "choose another name with -o");
+  }
+  write_parameter_file(parameters, output);
+  print_summary(parameters, arguments.input.json, output);
+}
+
+}  // namespace
+
+Command convert_command() {
+  const auto arguments = std::make_shared<Arguments>();
+  return {"convert",
+          "Read, complete, check and summarise an input, and write its parameter file",
+          {"sldparam convert Fe_jxc.out",
+           "sldparam convert Fe_jxc.out --elastic 243.1,138.1,121.9 -o Fe.sld.h5",
+           "sldparam convert POSCAR --pairs pairs.csv --slc slc.csv --moment Fe=2.2"},
+          arguments->input.with({{"-o,--output", "FILE",
+                                  "default: the input's name with .sld.h5, in the current folder",
+                                  text(arguments->output)}}),
+          [arguments] { run(*arguments); }};
+}
+
+}  // namespace sldparam::cli

@@ -1,0 +1,223 @@
+#include <memory>
+
+#include "common/json.hpp"
+#include "sldparam/analysis/continuum.hpp"
+#include "sldparam/commands.hpp"
+#include "sldparam/input_arguments.hpp"
+#include "sldparam/text_output.hpp"
+
+namespace sldparam::cli {
+namespace {
+
+constexpr double megapascal = 1e6;
+
+struct Arguments {
+  InputArguments input;
+  bool tensors = false;
+  bool convergence = false;
+};
+
+Json to_json(const CubicConstants& c) {
+  return {{"B1", c.b1}, {"B2", c.b2}, {"A1", c.a1}, {"A2", c.a2}, {"A3", c.a3}};
+}
+Json to_json(const PrintedConstants& c) {
+  return {{"B1", c.b1}, {"B2", c.b2}, {"A1", c.a1}, {"A2", c.a2}};
+}
+Json to_json(const UniaxialConstants& c) {
+  return {{"b21", c.b21}, {"b22", c.b22}, {"b3", c.b3}, {"b3p", c.b3p}, {"b4", c.b4}};
+}
+Json to_json(const CubicMagnetostriction& m) {
+  return {{"lambda_100", m.lambda_100}, {"lambda_111", m.lambda_111}, {"lambda_s", m.polycrystal}};
+}
+Json to_json(const UniaxialMagnetostriction& m) {
+  return {{"lambda_alpha1", m.alpha_1},
+          {"lambda_alpha2", m.alpha_2},
+          {"lambda_gamma", m.gamma},
+          {"lambda_delta", m.delta},
+          {"lambda_epsilon", m.epsilon}};
+}
+Json to_json(const MagnetoelasticTensors& t) {
+  return {{"B_s", strain_part(t.b)},    {"B_as", rotation_part(t.b)}, {"A_s", strain_part(t.a)},
+          {"A_as", rotation_part(t.a)}, {"D_s", strain_part(t.d)},    {"D_as", rotation_part(t.d)}};
+}
+
+template <class T>
+Json if_available(const std::optional<T>& value) {
+  return value ? to_json(*value) : Json();
+}
+
+Json magnetostriction_json(const ContinuumModel& model) {
+  return model.cubic_magnetostriction ? to_json(*model.cubic_magnetostriction)
+                                      : if_available(model.uniaxial_magnetostriction);
+}
+
+Json model_json(const ContinuumModel& model, const Provenance& provenance) {
+  Json convergence;
+  for (const RangeStep& step : model.convergence) {
+    convergence.push_back({{"range_A", step.range}});
+    convergence.back().update(to_json(step.constants));
+  }
+  Json shares;
+  if (model.constants && model.on_site) {
+    shares = {{"on_site", {{"B1", model.on_site->b1}, {"B2", model.on_site->b2}}},
+              {"two_site",
+               {{"B1", model.constants->b1 - model.on_site->b1},
+                {"B2", model.constants->b2 - model.on_site->b2}}}};
+  }
+  const RigidConstants& rigid = model.rigid;
+  return {{"constants", if_available(model.constants)},
+          {"printed", if_available(model.printed)},
+          {"shares", shares},
+          {"crystal_system", name_of(model.group.system())},
+          {"standard_axes", model.group.standard_axes},
+          {"uniaxial", if_available(model.uniaxial)},
+          {"magnetostriction", magnetostriction_json(model)},
+          {"exchange_stress", model.tensors ? Json(model.tensors->exchange_stress) : Json()},
+          {"rigid",
+           {{"saturation_magnetization", or_null(rigid.saturation_magnetization)},
+            {"density", or_null(rigid.density)},
+            {"exchange_stiffness", rigid.stiffness ? Json(trace(*rigid.stiffness) / 3) : Json()},
+            {"stiffness", or_null(rigid.stiffness)},
+            {"anisotropy", or_null(rigid.anisotropy)},
+            {"spiralization", or_null(rigid.spiralization)}}},
+          {"convergence", convergence},
+          {"tensors", if_available(model.tensors)},
+          {"notes", model.notes},
+          {"models", provenance.models},
+          {"warnings", provenance.warnings}};
+}
+
+// Round-off below `noise` prints as zero, and a multiple of the identity as one number.
+std::string matrix_text(Mat3 m, double noise, const char* unit) {
+  for (int n = 0; n < 9; ++n)
+    m[n / 3][n % 3] = std::abs(m[n / 3][n % 3]) < noise ? 0 : m[n / 3][n % 3];
+  if (norm(m - m[0].x * Mat3::identity()) < noise)
+    return fmt::format("{:.6g} {}{}", m[0].x, unit, m[0].x == 0 ? "" : ", isotropic");
+  std::string text;
+  for (const Vec3& row : m.rows)
+    text += fmt::format("({:.5g}, {:.5g}, {:.5g}) ", row.x, row.y, row.z);
+  return text + unit;
+}
+
+void print_rigid(const RigidConstants& rigid) {
+  const auto line = [](const char* name, const std::string& value) {
+    fmt::print("  {:<26} {}\n", name, value);
+  };
+  const char* no_pairs = "not available: give --pairs";
+  fmt::print("Rigid lattice\n");
+  line("saturation magnetisation", rigid.saturation_magnetization
+                                       ? fmt::format("{:.6g} A/m", *rigid.saturation_magnetization)
+                                       : "not available: give --moment");
+  line("exchange stiffness",
+       rigid.stiffness ? matrix_text(*rigid.stiffness, 1e-19, "J/m") : no_pairs);
+  line("anisotropy K_ab m_a m_b",
+       rigid.anisotropy ? matrix_text(*rigid.anisotropy, 1e-2, "J/m^3") : no_pairs);
+  line("spiralisation",
+       rigid.spiralization ? matrix_text(*rigid.spiralization, 1e-11, "J/m^2") : no_pairs);
+}
+
+void print_constants(const CubicConstants& c, const CubicConstants& on_site,
+                     const PrintedConstants& printed) {
+  fmt::print("\nMagneto-elastic constants {:>11} {:>13} {:>13} {:>17}\n", "total", "on-site",
+             "two-site", "printed formula");
+  const auto b_row = [](const char* name, double total, double own, double formula) {
+    fmt::print("  {:<21} {:13.6f} {:13.6f} {:13.6f} {:17.6f}\n", name, total / megapascal,
+               own / megapascal, (total - own) / megapascal, formula / megapascal);
+  };
+  b_row("B1 / MPa", c.b1, on_site.b1, printed.b1);
+  b_row("B2 / MPa", c.b2, on_site.b2, printed.b2);
+  fmt::print("  {:<21} {:13.5e} {:45.5e}\n  {:<21} {:13.5e} {:45.5e}\n  {:<21} {:13.5e}\n",
+             "A1 / (J/m)", c.a1, printed.a1, "A2 / (J/m)", c.a2, printed.a2, "A3 / (J/m)", c.a3);
+  fmt::print(
+      "Use 'total': the supplement's printed formulas keep only j = i in B, omit B_xx,yy, and "
+      "halve B2 and A1.\n\n");
+}
+
+void print_named(const char* title, const Json& values, double unit) {
+  if (values.is_null()) return;
+  fmt::print("{}:", title);
+  for (const auto& [name, value] : values.items())
+    fmt::print("  {} = {:.6g}", name, value.get<double>() / unit);
+  fmt::print("\n");
+}
+
+void print_tensor(const char* name, const Tensor4& tensor, const Tensor4& whole, const char* unit) {
+  double largest = 0;
+  for (int n = 0; n < 9; ++n) largest = std::max(largest, norm(whole[n / 3][n % 3]));
+  fmt::print("\n{} in {}, non-zero components\n", name, unit);
+  for (int n = 0; n < 81; ++n) {
+    const double value = tensor[n / 27][n / 9 % 3][n / 3 % 3][n % 3];
+    if (std::abs(value) > 1e-7 * largest)
+      fmt::print("  {}{},{}{} {:14.6e}\n", "xyz"[n / 27], "xyz"[n / 9 % 3], "xyz"[n / 3 % 3],
+                 "xyz"[n % 3], value);
+  }
+}
+
+void print_convergence(const std::vector<RangeStep>& steps, std::size_t most) {
+  fmt::print("\nConvergence {:>9} {:>12} {:>12} {:>12} {:>12} {:>12}\n", "range / A", "B1 / MPa",
+             "B2 / MPa", "A1", "A2", "A3");
+  for (std::size_t n = steps.size() - std::min(steps.size(), most); n < steps.size(); ++n) {
+    const CubicConstants& c = steps[n].constants;
+    fmt::print("{:21.3f} {:12.6f} {:12.6f} {:12.4e} {:12.4e} {:12.4e}\n", steps[n].range,
+               c.b1 / megapascal, c.b2 / megapascal, c.a1, c.a2, c.a3);
+  }
+}
+
+void print_text(const ContinuumModel& model, const Arguments& arguments) {
+  print_rigid(model.rigid);
+  if (!model.tensors) {
+    fmt::print(
+        "\nB1, B2, A1, A2, A3 and D are not available: they need spin-lattice tensors of all three "
+        "directions.\nTo get them, {}.\n",
+        how_to_get_slc);
+    return;
+  }
+  const MagnetoelasticTensors& t = *model.tensors;
+  print_constants(*model.constants, *model.on_site, *model.printed);
+  print_named("Uniaxial constants / MPa", if_available(model.uniaxial), megapascal);
+  print_named("Magnetostriction / 1e-6", magnetostriction_json(model), 1e-6);
+  if (!model.elastic) fmt::print("Magnetostriction is not available: give --elastic\n");
+  fmt::print("Exchange stress: {}\n",
+             matrix_text((1 / megapascal) * t.exchange_stress, 1e-5, "MPa"));
+  print_convergence(model.convergence, arguments.convergence ? model.convergence.size() : 4);
+  print_labelled("note", model.notes);
+  if (!arguments.tensors) return;
+  for (const auto& [name, tensor, unit] :
+       {std::tuple{std::string("B"), t.b, "Pa"}, {"A", t.a, "J/m"}, {"D", t.d, "J/m^2"}}) {
+    print_tensor((name + "_s").c_str(), strain_part(tensor), tensor, unit);
+    print_tensor((name + "_as").c_str(), rotation_part(tensor), tensor, unit);
+  }
+}
+
+void run(const Arguments& arguments) {
+  const Parameters parameters = arguments.input.read_and_report();
+  const ContinuumModel model = continuum_model(parameters);
+  if (arguments.input.json) {
+    if (!model.tensors)
+      print_labelled(
+          stderr, "missing",
+          {std::string("the magneto-elastic constants are not available: ") + how_to_get_slc});
+    print_json(model_json(model, parameters.provenance));
+    return;
+  }
+  print_models(parameters.provenance);
+  print_text(model, arguments);
+}
+
+}  // namespace
+
+Command magnetoelastic_command() {
+  const auto a = std::make_shared<Arguments>();
+  return {
+      "magnetoelastic",
+      "Evaluate the continuum constants: B1, B2, A1, A2, A3, their tensors, and magnetostriction",
+      {"sldparam magnetoelastic Fe.sld.h5",
+       "sldparam magnetoelastic POSCAR --slc slc.csv --elastic 243.1,138.1,121.9 --tensors"},
+      a->input.with(
+          {{"--tensors", "", "list the strain and rotation parts of B, A and D", flag(a->tensors)},
+           {"--convergence", "", "list every range, not only the last four",
+            flag(a->convergence)}}),
+      [a] { run(*a); }};
+}
+
+}  // namespace sldparam::cli

@@ -1,0 +1,203 @@
+#include "sldparam/summary.hpp"
+
+#include <fmt/format.h>
+
+#include "common/json.hpp"
+#include "sldparam/analysis/decomposition.hpp"
+#include "sldparam/analysis/phonons.hpp"
+#include "sldparam/text_output.hpp"
+
+namespace sldparam::cli {
+namespace {
+
+constexpr std::size_t most_shells_shown = 8;
+constexpr std::size_t most_species_shown = 8;
+
+struct Summary {
+  explicit Summary(const Parameters& p)
+      : group(find_space_group(p.crystal)),
+        shells(coupling_shells(p.crystal, spin_spin_tensors(p.couplings))),
+        curie(mean_field_curie_temperature(p.crystal, p.couplings)),
+        checks(check_couplings(p.crystal, p.couplings, group)),
+        warnings(p.provenance.warnings) {
+    const auto& printed = p.provenance.printed_curie_temperature;
+    if (curie && printed && std::abs(*curie / *printed - 1) > 0.01) {
+      warnings.push_back(
+          fmt::format("the mean-field Curie temperature is {:.1f} % off the log's own: the pairs "
+                      "may be cut off, or the log uses another formula",
+                      100 * std::abs(*curie / *printed - 1)));
+    }
+    for (const CheckResult& check : checks) {
+      if (check.failed()) warnings.push_back(describe_failure(check, p.provenance));
+    }
+  }
+
+  SpaceGroup group;
+  std::vector<CouplingShell> shells;
+  std::optional<double> curie;
+  std::vector<CheckResult> checks;
+  std::vector<std::string> warnings;
+};
+
+Json species_json(const Crystal& crystal) {
+  Json list = Json::array();
+  for (int site = 0; site < crystal.site_count(); ++site) {
+    for (const Species& species : crystal.sites[site].species) {
+      list.push_back({{"site", site + 1},
+                      {"label", species.label},
+                      {"element", species.element},
+                      {"concentration", species.concentration},
+                      {"position_A", crystal.sites[site].position},
+                      {"mass_amu", or_null(species.mass)},
+                      {"moment_muB", or_null(species.moment)},
+                      {"g_factor", species.g_factor}});
+    }
+  }
+  return list;
+}
+
+Json moments_json(const Crystal& crystal) {
+  Json moments = Json::array();
+  for (int site = 0; site < crystal.site_count(); ++site)
+    moments.push_back(or_null(crystal.mean_moment(site)));
+  return std::ranges::all_of(moments, [](const Json& moment) { return moment.is_null(); })
+             ? Json()
+             : moments;
+}
+
+Json summary_json(const Parameters& p, const Summary& summary) {
+  Json shells = Json::array();
+  for (const CouplingShell& shell : summary.shells) {
+    shells.push_back({{"distance_A", shell.distance},
+                      {"count", shell.count},
+                      {"iso_meV", shell.iso},
+                      {"elements", shell.elements},
+                      {"spread_meV", shell.spread},
+                      {"dia_a_meV", shell.largest.dia_a.value},
+                      {"off_s_meV", shell.largest.off_s.value},
+                      {"dmi_meV", shell.largest.dmi.value}});
+  }
+  Json inputs = Json::array();
+  for (const InputRecord& input : p.provenance.inputs)
+    inputs.push_back({{"path", input.path}, {"role", input.role}, {"sha256", input.sha256}});
+  return {
+      {"sites", p.crystal.site_count()},
+      {"pairs", p.couplings.two_site_pair_count()},
+      {"triplets", p.couplings.triplets.size()},
+      {"quadruplets", p.couplings.quadruplets.size()},
+      {"volume_A3", p.crystal.volume()},
+      {"lattice_constant_A", p.crystal.lattice_constant},
+      {"cell_A", p.crystal.cell},
+      {"space_group", summary.group.symbol},
+      {"moments_muB", moments_json(p.crystal)},
+      {"species", species_json(p.crystal)},
+      {"curie_mean_field_K", or_null(summary.curie)},
+      {"curie_printed_K", or_null(p.provenance.printed_curie_temperature)},
+      {"shells", shells},
+      {"convention", hamiltonian_convention},
+      {"frame", name_of(p.frame)},
+      {"lattice", p.lattice.empty() ? Json() : Json(p.lattice.description)},
+      {"elastic_GPa", p.lattice.empty() ? Json() : Json(elastic_constants(p.crystal, p.lattice))},
+      {"inputs", inputs},
+      {"models", p.provenance.models},
+      {"assumptions", p.provenance.assumptions},
+      {"warnings", summary.warnings}};
+}
+
+void print_crystal(const Crystal& crystal, const SpaceGroup& group) {
+  print_labelled("crystal",
+                 {fmt::format("{} ({}), {} site{}, a = {:.6f} A = {:.6f} bohr, V = {:.4f} A^3",
+                              group.symbol, group.number, crystal.site_count(),
+                              crystal.site_count() == 1 ? "" : "s", crystal.lattice_constant,
+                              crystal.lattice_constant / units::bohr, crystal.volume())});
+  std::vector<std::string> atoms;
+  for (int site = 0; site < crystal.site_count(); ++site) {
+    for (const Species& species : crystal.sites[site].species) {
+      atoms.push_back(fmt::format(
+          "{}: {}{}, {}, {}", site + 1, species.label,
+          species.concentration < 1 ? fmt::format(" ({:g} %)", 100 * species.concentration) : "",
+          species.moment ? fmt::format("{:.6f} muB", *species.moment) : "moment unknown",
+          species.mass ? fmt::format("{:g} amu", *species.mass) : "mass unknown"));
+    }
+  }
+  if (atoms.size() > most_species_shown) {
+    atoms[most_species_shown - 1] =
+        fmt::format("and {} more (--json lists all)", atoms.size() - most_species_shown + 1);
+    atoms.resize(most_species_shown);
+  }
+  print_labelled("site", atoms);
+}
+
+void print_shells(const std::vector<CouplingShell>& shells, double lattice_constant) {
+  if (shells.empty()) return;
+  fmt::print("\n{:>7} {:>6} {:<7} {:>5} {:>12} {:>8} {:>9} {:>9} {:>9}\n", "r/A", "r/a", "atoms",
+             "count", "J iso/meV", "spread", "|dia-a|", "|off-s|", "|D|");
+  for (std::size_t n = 0; n < std::min(shells.size(), most_shells_shown); ++n) {
+    const CouplingShell& s = shells[n];
+    fmt::print("{:7.3f} {:6.3f} {:<7} {:5} {:12.6f} {:8.3f} {:9.6f} {:9.6f} {:9.6f}\n", s.distance,
+               s.distance / lattice_constant, s.elements, s.count, s.iso, s.spread,
+               s.largest.dia_a.value, s.largest.off_s.value, s.largest.dmi.value);
+  }
+  if (shells.size() > most_shells_shown) {
+    fmt::print("  and {} more, up to {:.3f} A (sldparam decompose --by shell)\n",
+               shells.size() - most_shells_shown, shells.back().distance);
+  }
+  fmt::print("\n");
+}
+
+void print_text(const Parameters& p, const Summary& summary) {
+  for (const InputRecord& input : p.provenance.inputs)
+    print_labelled("read", {input.role + ": " + input.path});
+  print_crystal(p.crystal, summary.group);
+  print_labelled("convention", {std::string(hamiltonian_convention)});
+  print_labelled(
+      "couplings",
+      {fmt::format("{} pairs, {} triplets{} per cell; {} frames", p.couplings.two_site_pair_count(),
+                   p.couplings.triplets.size(),
+                   p.couplings.quadruplets.empty()
+                       ? ""
+                       : fmt::format(", {} second-order rows", p.couplings.quadruplets.size()),
+                   name_of(p.frame))});
+  print_shells(summary.shells, p.crystal.lattice_constant);
+
+  const auto& printed = p.provenance.printed_curie_temperature;
+  print_labelled("mean field",
+                 {(summary.curie ? fmt::format("Curie temperature {:.1f} K", *summary.curie)
+                                 : "no ordering temperature for this cell") +
+                  (printed ? fmt::format(" (the log prints {:.1f} K)", *printed) : "")});
+  const auto tested = std::ranges::count_if(
+      summary.checks, [](const CheckResult& check) { return check.size.has_value(); });
+  const auto failed = std::ranges::count_if(summary.checks, &CheckResult::failed);
+  print_labelled("checks",
+                 {fmt::format("{} pass, {} fail, {} cannot be tested (sldparam check)",
+                              tested - failed, failed, std::ssize(summary.checks) - tested)});
+  if (!p.lattice.empty()) print_labelled("lattice", {p.lattice.description});
+  print_models(p.provenance);
+  print_labelled("assumed", p.provenance.assumptions);
+  if (p.couplings.pairs.empty())
+    print_labelled("missing", {"pair couplings: give a table with --pairs"});
+  if (p.couplings.triplets.empty())
+    print_labelled("missing", {std::string("spin-lattice tensors: ") + how_to_get_slc});
+  if (p.lattice.empty())
+    print_labelled(
+        "missing",
+        {"a lattice, for runs in which atoms move: add --elastic C11,C12,C44 or --springs"});
+  print_labelled("warning", summary.warnings);
+}
+
+}  // namespace
+
+void print_summary(const Parameters& parameters, bool json,
+                   const std::optional<std::filesystem::path>& written) {
+  const Summary summary(parameters);
+  if (json) {
+    Json object = summary_json(parameters, summary);
+    if (written) object["output"] = written->string();
+    print_json(object);
+    return;
+  }
+  print_text(parameters, summary);
+  if (written) print_labelled("wrote", {written->string()});
+}
+
+}  // namespace sldparam::cli

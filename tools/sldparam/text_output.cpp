@@ -1,0 +1,29 @@
+#include "sldparam/text_output.hpp"
+
+#include <fmt/core.h>
+
+namespace sldparam::cli {
+
+void print_labelled(std::FILE* stream, const std::string& label,
+                    const std::vector<std::string>& items) {
+  constexpr std::size_t text_width = 88;
+  for (std::string_view rest : items) {
+    for (bool first = true; first || !rest.empty(); first = false) {
+      std::size_t end = rest.size() <= text_width ? rest.size() : rest.rfind(' ', text_width);
+      if (end == std::string_view::npos) end = std::min(rest.find(' '), rest.size());
+      fmt::print(stream, "{:<11} {}\n", first ? label : "", rest.substr(0, end));
+      rest.remove_prefix(std::min(end + 1, rest.size()));
+    }
+  }
+}
+
+void print_models(const Provenance& provenance) { print_labelled("MODEL", provenance.models); }
+
+std::string describe_failure(const CheckResult& check, const Provenance& provenance) {
+  const std::string place = provenance.locate(check.worst).text();
+  return fmt::format("{}: {}{:.3g} {} ({:.2g} % of the largest term){}", check.title,
+                     check.key.ends_with("decay") ? "" : "off by ", check.size.value_or(0),
+                     check.unit, 100 * check.relative, place.empty() ? "" : " at " + place);
+}
+
+}  // namespace sldparam::cli

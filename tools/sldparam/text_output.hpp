@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdio>
+#include <string>
+#include <vector>
+
+#include "sldparam/analysis/checks.hpp"
+#include "sldparam/model/parameters.hpp"
+
+namespace sldparam::cli {
+
+/// Prints each item beside the label, wrapped to the width of a terminal.
+void print_labelled(std::FILE* stream, const std::string& label,
+                    const std::vector<std::string>& items);
+inline void print_labelled(const std::string& label, const std::vector<std::string>& items) {
+  print_labelled(stdout, label, items);
+}
+
+/// Says which numbers are not ab initio, if any.
+void print_models(const Provenance& provenance);
+
+/// A failed check in one sentence, with its worst row.
+std::string describe_failure(const CheckResult& check, const Provenance& provenance);
+
+/// What to do without spin-lattice tensors.
+inline constexpr const char* how_to_get_slc =
+    "give spin-lattice tables with --slc, or add a model with --neel B1,B2 and --dj-dr";
+
+}  // namespace sldparam::cli
