@@ -8,11 +8,12 @@ target_link_libraries(sldparam_command_line
   PRIVATE CLI11::CLI11)
 sldparam_configure(sldparam_command_line)
 
-foreach(program sldparam)
+foreach(program sldparam sldsim)
   file(GLOB sources CONFIGURE_DEPENDS ${program}/*.cpp)
   add_executable(${program} ${sources})
   target_link_libraries(${program} PRIVATE sldparam_command_line)
   sldparam_configure(${program})
 endforeach()
+target_link_libraries(sldsim PRIVATE sldparam::simulator)
 # Their time goes into the library, and they compile twice as fast so.
 target_compile_options(sldparam_command_line PUBLIC $<$<CONFIG:Release>:-O1>)

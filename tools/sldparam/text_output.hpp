@@ -24,6 +24,6 @@ std::string describe_failure(const CheckResult& check, const Provenance& provena
 
 /// What to do without spin-lattice tensors.
 inline constexpr const char* how_to_get_slc =
-    "give spin-lattice tables with --slc, or add a model with --neel B1,B2 and --dj-dr";
+    "give tables with --slc, or a model with --neel and --dj-dr";
 
 }  // namespace sldparam::cli

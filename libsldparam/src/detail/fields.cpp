@@ -149,6 +149,11 @@ std::optional<double> parse_number(std::string_view text) {
   return whole ? std::optional(value) : std::nullopt;
 }
 
+std::optional<double> parse_field(std::string_view text) {
+  const auto value = parse_number(text);
+  return value ? value : parse_number(with_decimal_points(text));
+}
+
 std::string_view leading_numbers(std::string_view text, std::vector<double>& numbers) {
   if (text.find(';') != std::string_view::npos) {
     const std::string copy = with_decimal_points(text);

@@ -1,6 +1,7 @@
 #include "sldparam/detail/output_file.hpp"
 
 #include <fcntl.h>
+#include <stdio_ext.h>
 #include <unistd.h>
 
 #include <cstring>
@@ -56,7 +57,14 @@ OutputFile::OutputFile(const fs::path& path, fs::path shown_as, std::uintmax_t k
   }
 }
 
+OutputFile::~OutputFile() {
+  if (whole_) return;
+  __fpurge(file_.get());
+  std::ignore = ftruncate(fileno(file_.get()), static_cast<off_t>(flushed_));
+}
+
 void OutputFile::write(std::string_view text) {
+  whole_ = false;
   if (std::fwrite(text.data(), 1, text.size(), file_.get()) != text.size())
     throw write_failure(shown_as_);
   size_ += text.size();
@@ -64,6 +72,8 @@ void OutputFile::write(std::string_view text) {
 
 void OutputFile::flush(bool durable) {
   if (std::fflush(file_.get()) != 0) throw write_failure(shown_as_);
+  flushed_ = size_;
+  whole_ = true;
   if (durable && fsync(fileno(file_.get())) != 0 && errno != EINVAL) throw write_failure(shown_as_);
 }
 
@@ -73,6 +83,16 @@ void write_atomically(const fs::path& path, std::string_view content) {
   file.write(content);
   file.flush();
   atomic.commit();
+}
+
+void require_room(const fs::path& path, std::uintmax_t bytes) {
+  const int descriptor = open(path.c_str(), O_WRONLY | O_CLOEXEC);
+  if (descriptor < 0) throw write_failure(path);
+  const off_t end = lseek(descriptor, 0, SEEK_END);
+  const int code = fallocate(descriptor, 0, end, static_cast<off_t>(bytes)) != 0 ? errno : 0;
+  std::ignore = ftruncate(descriptor, end);
+  close(descriptor);
+  if (code != 0 && code != EOPNOTSUPP && code != ENOSYS) throw write_failure(path, code);
 }
 
 void make_durable(const fs::path& path) {

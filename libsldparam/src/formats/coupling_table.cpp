@@ -181,12 +181,7 @@ class TableReader {
 
   [[nodiscard]] double number(std::size_t column) const {
     const std::string_view field = fields_[column];
-    auto value = detail::parse_number(field);
-    if (!value) {
-      std::string pointed(field);
-      std::ranges::replace(pointed, ',', '.');
-      value = detail::parse_number(pointed);
-    }
+    const auto value = detail::parse_field(field);
     if (!value)
       throw Error(file_.at(line_),
                   fmt::format("field {} is {}, not a finite number", column + 1, excerpt(field)),

@@ -142,6 +142,9 @@ Couplings complete_couplings(Draft draft, const Reading& reading) {
     report_completion(completed, draft.known, group, reading);
     draft.couplings.pairs = std::move(completed.pairs);
   }
+  for (PairCoupling& pair : draft.couplings.pairs) {
+    if (draft.is_model) std::ranges::replace(pair.origin, Origin::read, Origin::model);
+  }
   if (draft.from_sprkkr) add_missing_centres(draft.crystal, draft.couplings, group, reading);
   return std::move(draft.couplings);
 }

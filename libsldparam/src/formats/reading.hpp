@@ -42,6 +42,7 @@ struct Draft {
   std::vector<PartialPair> partial;  ///< pairs of which it gives the `known` parts
   KnownParts known;
   bool from_sprkkr = false;  ///< the sign rule applies, and some centres may be left out
+  bool is_model = false;     ///< the input says that it is not ab initio
 };
 
 /// The file, or its gzipped form, if it exists.

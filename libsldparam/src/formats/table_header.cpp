@@ -161,6 +161,7 @@ bool is_table_remark(std::string_view line) {
 int find_table_columns(const TextFile& file) {
   int commented = -1;
   for (int line = file.find("x_ij", 0, 1000); line >= 0; line = file.find("x_ij", line + 1, 1000)) {
+    if (detail::after(file[line], "DRX")) continue;  // SPR-KKR's DX_ij
     if (!detail::after(file[line], "y_ij") && !detail::after(file[line], "j_xx")) continue;
     if (!is_table_remark(file[line])) return line;
     commented = line;

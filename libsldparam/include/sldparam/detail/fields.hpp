@@ -31,6 +31,9 @@ void split_fields(std::string_view text, char separator, std::vector<std::string
 /// The number that makes up the whole text.
 std::optional<double> parse_number(std::string_view text);
 
+/// The same for a field that is already split off, where a comma can only be a decimal point.
+std::optional<double> parse_field(std::string_view text);
+
 /// Reads the numbers that a line starts with, and returns the rest of it. As in Fortran output, a
 /// sign may stand in for the blank, and a run of stars is an overflow, read as NaN. On a line with
 /// semicolons, they separate the numbers and commas are decimal points.

@@ -24,12 +24,16 @@ class AtomicPath {
   std::filesystem::path temporary_;
 };
 
-/// A buffered stream whose every failure throws.
+/// A buffered stream whose every failure throws. Only what was flushed stays in the file.
 class OutputFile {
  public:
   /// Keeps the first `keep_bytes` of an existing file. Messages call the file `shown_as`.
   OutputFile(const std::filesystem::path& path, std::filesystem::path shown_as,
              std::uintmax_t keep_bytes = 0);
+
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile();
 
   void write(std::string_view text);
   /// Hands everything written to the system; with `durable`, waits until it is on disk.
@@ -40,9 +44,14 @@ class OutputFile {
   std::filesystem::path shown_as_;
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
   std::uintmax_t size_;
+  std::uintmax_t flushed_ = size_;
+  bool whole_ = true;
 };
 
 void write_atomically(const std::filesystem::path& path, std::string_view content);
+
+/// Throws unless a file can grow by this many bytes.
+void require_room(const std::filesystem::path& path, std::uintmax_t bytes);
 
 /// Waits until a file's content is on disk.
 void make_durable(const std::filesystem::path& path);

@@ -52,6 +52,11 @@ class Assembler {
     sites_ = structure_.crystal_sites();
     draft_.crystal = structure_.to_crystal();
     draft_.from_sprkkr = true;
+    draft_.is_model = first.is_model;
+    if (first.is_model)
+      reading.provenance.models.push_back(
+          first.path.filename().string() +
+          " holds model data in SPR-KKR's layout, not ab initio results");
   }
 
   void add_exchange(const PairTable& table) {
@@ -115,10 +120,12 @@ class Assembler {
     draft_.known.diagonal = {true, quantity_ == Quantity::tensor, false};
     draft_.known.off_diagonal[2] = quantity_ == Quantity::tensor;
     draft_.known.dmi[2] = draft_.known.dmi[2] || quantity_ == Quantity::tensor;
-    if (const auto spheres = std::ranges::count(sites_, -1); spheres > 0 || empty_rows_ > 0) {
-      reading_.assume(fmt::format(
-          "{} empty spheres are no atoms: they and their {} rows (up to {:.3g} meV) are left out",
-          spheres, empty_rows_, largest_empty_));
+    if (const auto spheres = std::ranges::count(sites_, -1); spheres > 0) {
+      reading_.assume(fmt::format("{} empty spheres are no atoms and are left out", spheres));
+    }
+    if (empty_rows_ > 0) {
+      reading_.assume(fmt::format("{} rows of empty spheres (up to {:.3g} meV) are left out",
+                                  empty_rows_, largest_empty_));
     }
     if (on_site_rows_ > 0)
       reading_.assume(

@@ -80,6 +80,7 @@ class Scanner {
   Scanner(const TextFile& file, const Reading& reading)
       : file_(file), reading_(reading), in_log_(is_log(file)) {
     table_.path = file.path();
+    table_.is_model = file.find("model data", 0, 10) >= 0;
     if (!in_log_) {
       table_.rows.reserve(std::min(file.size(), 1 << 20));
       note_component(file.path().filename().string());

@@ -37,7 +37,8 @@ struct ListedOccupant {
 
 struct PairTable {
   std::filesystem::path path;
-  int input = -1;  ///< its index among the inputs
+  int input = -1;         ///< its index among the inputs
+  bool is_model = false;  ///< its head says "model data"
   std::vector<Row> rows;
   std::map<int, std::vector<ListedOccupant>> occupation;  ///< by site, from 1
 

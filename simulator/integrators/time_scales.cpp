@@ -1,0 +1,69 @@
+#include "integrators/time_scales.hpp"
+
+#include <fmt/core.h>
+
+#include <numbers>
+
+#include "sldparam/analysis/phonons.hpp"
+
+namespace sldsim {
+
+double fastest_precession(const System& system) {
+  const Sublattices& sublattices = system.sample.sublattices;
+  std::vector<double> fields(sublattices.size());
+  for (const auto& of_site : system.hamiltonian.pairs) {
+    for (const PairTerms& pair : of_site) {
+      const double size =
+          (pair.spins.on_site() ? 0 : std::abs(pair.isotropic)) + norm(pair.anisotropic());
+      const auto share = [&](int n) {
+        return system.parameters.crystal.sites[sublattices[n].site]
+            .species[sublattices[n].species]
+            .concentration;
+      };
+      fields[pair.own] += size * share(pair.other);
+      fields[pair.other] += size * share(pair.own);
+    }
+  }
+  double fastest = 0;
+  for (int n = 0; n < sublattices.size(); ++n) {
+    fastest =
+        std::max(fastest, (fields[n] + sublattices[n].zeeman * norm(system.config.field.vector)) /
+                              sublattices[n].spin_length);
+  }
+  return fastest;
+}
+
+double fastest_vibration(const System& system) {
+  const Crystal& crystal = system.parameters.crystal;
+  constexpr int largest_cell = 200;
+  if (!system.config.run.moving_lattice || crystal.site_count() > largest_cell) return 0;
+  const int divisions = crystal.site_count() <= 8 ? 4 : 1;
+  const auto constants = sldparam::force_constants(crystal, system.parameters.lattice);
+  const Mat3 reciprocal = 2 * std::numbers::pi / divisions * transposed(inverse(crystal.cell));
+  double highest = 0;
+  Box{{}, {divisions, divisions, divisions}}.for_each([&](const Cell& point) {
+    highest = std::max(
+        highest,
+        sldparam::phonon_frequencies(crystal, constants, to_vec3(point) * reciprocal).back());
+  });
+  return 2 * std::numbers::pi * highest * std::sqrt(sldparam::units::amu / system.units.amu);
+}
+
+std::optional<std::string> check_time_step(const System& system) {
+  const double dt = system.config.run.dt;
+  const double vibration = fastest_vibration(system);
+  const double fastest = std::max(vibration, fastest_precession(system));
+  const std::string advice = fmt::format("use dt = {:.2g} or less", 0.25 / fastest);
+  if (dt * vibration >= 2) {
+    throw Error(system.config.where("run.dt"),
+                fmt::format("the time step dt = {:g} blows up: the fastest phonon has the period "
+                            "{:.3g}, and needs dt < {:.3g} to be stable",
+                            dt, 2 * std::numbers::pi / vibration, 2 / vibration),
+                advice);
+  }
+  if (dt * fastest <= 1) return std::nullopt;
+  return fmt::format("dt = {:g} does not resolve the fastest motion, of period {:.3g}: {}", dt,
+                     2 * std::numbers::pi / fastest, advice);
+}
+
+}  // namespace sldsim

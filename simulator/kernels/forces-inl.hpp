@@ -1,0 +1,277 @@
+// Highway includes this file once per instruction set.
+#if defined(SLDSIM_FORCES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef SLDSIM_FORCES_INL
+#undef SLDSIM_FORCES_INL
+#else
+#define SLDSIM_FORCES_INL
+#endif
+
+#include "kernels/geometry-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace sldsim::stencil::HWY_NAMESPACE {
+
+/// The stretch of each bond and its inverse length; zero where there is no bond.
+HWY_INLINE void find_stretches(const View& view, Mask lanes, V* stretch, V* inverse) {
+  const V3 own = view.own_displacement();
+  for (const Bond& bond : view.site.bonds) {
+    const V3 r = view.bond(bond.arm, own);
+    const V squared = dot(r, r);
+    const V reciprocal = inverse_sqrt(squared);
+    const Mask exists = hn::And(lanes, view.reaches_atom(bond.arm));
+    *stretch++ = only(exists, hn::MulSub(squared, reciprocal, all(bond.length)));
+    *inverse++ = only(exists, reciprocal);
+  }
+}
+
+/// ∂/∂s of the centre's share of the lattice energy.
+HWY_INLINE V tension(const Bond& bond, V own_stretch, const V* stretch) {
+  V even = all(bond.stiffness / 2) * own_stretch;
+  V odd = zero();
+  std::size_t n = 0;
+  for (; n + 1 < bond.partners.size(); n += 2) {
+    even = hn::MulAdd(all(bond.partners[n].value), stretch[bond.partners[n].index], even);
+    odd = hn::MulAdd(all(bond.partners[n + 1].value), stretch[bond.partners[n + 1].index], odd);
+  }
+  if (n < bond.partners.size())
+    even = hn::MulAdd(all(bond.partners[n].value), stretch[bond.partners[n].index], even);
+  return even + odd;
+}
+
+/// The derivatives of one block's spin terms, summed over the sets of spins.
+struct Derivatives {
+  V* by_coefficient;
+  V3* by_axis;
+  V3* by_arm;
+  V3* by_local;
+  V3* local;
+};
+
+HWY_INLINE void add_outer(V3* by_axis, const AxisTriple& axes, const V3& a, const V3& b) {
+  by_axis[axes[0]] = mul_add(a.x, b, by_axis[axes[0]]);
+  by_axis[axes[1]] = mul_add(a.y, b, by_axis[axes[1]]);
+  by_axis[axes[2]] = mul_add(a.z, b, by_axis[axes[2]]);
+}
+
+HWY_INLINE void add_correlation(V* by_coefficient, const V3& a, const V3& b) {
+  M3& sum = *reinterpret_cast<M3*>(by_coefficient);
+  sum = add_outer(a, b, sum);
+}
+
+// In one polar frame only the torque Σ_α e^α × ∂H/∂e^α matters. In local axes a pair gives a × Ab +
+// b × Aᵀa.
+HWY_INLINE V3 add_polar_tensors(const View& view, const double* spins, const Derivatives& d) {
+  const M3 axes = view.frame(view.site.polar_axes);
+  V3 torque = zero3();
+  V3 a = zero3();
+  Offset own = -1;
+  for (const TensorPair& pair : view.site.tensors) {
+    if (pair.own != own) a = axes * load(spins + (own = pair.own), view.stride);
+    const V3 b = axes * load(spins + pair.other, view.stride);
+    const M3 tensor = view.tensor(pair);
+    torque = torque + (cross(tensor * b, a) + cross(a * tensor, b));
+    if (pair.coefficient != none) add_correlation(d.by_coefficient + pair.coefficient, a, b);
+  }
+  return torque;
+}
+
+HWY_INLINE void add_neighbor_tensors(const View& view, const double* spins, const Derivatives& d) {
+  for (const TensorPair& pair : view.site.tensors) {
+    const V3 s_i = load(spins + pair.own, view.stride);
+    const V3 s_j = load(spins + pair.other, view.stride);
+    const V3 a = view.frame(pair.left) * s_i;
+    const V3 b = view.frame(pair.right) * s_j;
+    const M3 tensor = view.tensor(pair);
+    add_outer(d.by_axis, pair.left, tensor * b, s_i);
+    add_outer(d.by_axis, pair.right, a * tensor, s_j);
+    if (pair.coefficient != none) add_correlation(d.by_coefficient + pair.coefficient, a, b);
+  }
+}
+
+HWY_INLINE void add_scalar_terms(const View& view, const double* spins, const Derivatives& d) {
+  for (const Exchange& term : view.site.varying_exchanges) {
+    const V product =
+        dot(load(spins + term.own, view.stride), load(spins + term.other, view.stride));
+    d.by_coefficient[term.coefficient] += product - view.reference(term);
+  }
+  for (const Piece& piece : view.site.pieces) {
+    const V3 spin = load(spins + piece.own, view.stride);
+    const V along = dot(spin, view.axis(piece));
+    const V pull = (along + along) * view.strength(piece);
+    for (const Weight& axis : piece.axes) {
+      d.by_axis[axis.index] = mul_add(piece.axes.size() == 1 ? pull : all(axis.value) * pull, spin,
+                                      d.by_axis[axis.index]);
+    }
+    if (piece.coefficient != none) d.by_coefficient[piece.coefficient] += along * along;
+  }
+}
+
+/// From the coefficients to the local displacements, and from those to the bonds and axes.
+HWY_INLINE void pull_back_coefficients(const View& view, bool polar, bool quadratic,
+                                       const Derivatives& d) {
+  const Site& site = view.site;
+  V3* by_local = d.by_local;
+  for (const LocalDisplacement& k : site.local) {
+    V3 sum = zero3();
+    for (const VectorWeight& term : k.coefficients)
+      sum = mul_add(d.by_coefficient[term.index], all(term.value), sum);
+    *by_local++ = sum;
+  }
+  if (quadratic) find_local_displacements(view, polar, d.local);
+  for (std::size_t n = 0; quadratic && n < site.coefficients.size(); ++n) {
+    for (const auto& [first, second, matrix] : site.coefficients[n].quadratic) {
+      d.by_local[first] =
+          mul_add(d.by_coefficient[n], all(matrix) * d.local[second], d.by_local[first]);
+      d.by_local[second] =
+          mul_add(d.by_coefficient[n], d.local[first] * all(matrix), d.by_local[second]);
+    }
+  }
+
+  const V3 own = view.own_displacement();
+  by_local = d.by_local;
+  for (const LocalDisplacement& k : site.local) {
+    const V3 gradient = only(view.reaches_atom(site.arms[k.arm]), *by_local++);
+    d.by_arm[k.arm] = add_rows(gradient, view.frame(k.axes), d.by_arm[k.arm]);
+    add_outer(d.by_axis, k.axes, gradient, view.bond(site.arms[k.arm], own));
+  }
+}
+
+// δH = w·torque with (tr U − U) w = Σ_k (M⁺ R_k) × Qᵀ δr_k
+HWY_INLINE void pull_back_polar_frame(const View& view, const V3& tensor_torque,
+                                      const Derivatives& d) {
+  const Site& site = view.site;
+  const AxisTriple& own = site.polar_axes;
+  const M3 axes = view.frame(own);
+  const V3 torque =
+      tensor_torque + axes * (cross(axes.x, d.by_axis[own[0]]) + cross(axes.y, d.by_axis[own[1]]) +
+                              cross(axes.z, d.by_axis[own[2]]));
+  const M3 f = transposed_deformation(view);
+  const M3 stretch{f * axes.x, f * axes.y, f * axes.z};
+  const M3 stiffness = mul_add(stretch.x.x + stretch.y.y + stretch.z.z, all(Mat3::identity()),
+                               mul_add(all(-1), stretch, zero33()));
+  const M3 c = cofactors(stiffness);
+  const V3 z = (all(1) / dot(stiffness.x, c.x)) * (c * torque);
+
+  const M3 metric = inverse_metric(view);
+  const M3 per_rest{cross(z, metric.x) * axes, cross(z, metric.y) * axes,
+                    cross(z, metric.z) * axes};
+  const V shells = shells_used(view);
+  for (const PolarArm& k : site.polar_arms)
+    d.by_arm[k.arm] =
+        d.by_arm[k.arm] + only(supports_frame(view, k, shells), all(k.rest) * per_rest);
+}
+
+// δe = (1 − e eᵀ) δr/|r|
+HWY_INLINE void pull_back_neighbor_axes(const View& view, const Derivatives& d) {
+  for (int n = 0; n < std::ssize(view.site.axes); ++n) {
+    const Axis& axis = view.site.axes[n];
+    const V3 e = view.axis(n);
+    const V3 across =
+        view.inverse_length(n) * mul_add(hn::Neg(dot(e, d.by_axis[n])), e, d.by_axis[n]);
+    d.by_arm[axis.tip] = d.by_arm[axis.tip] + across;
+    d.by_arm[axis.base] = d.by_arm[axis.base] - across;
+  }
+}
+
+HWY_INLINE void store_spin_gradients(const View& view, const Block& block, const Stencil& stencil,
+                                     std::span<const double* const> sets, const Derivatives& d) {
+  const Site& site = view.site;
+  for (std::size_t n = 0; n < site.coefficients.size(); ++n) d.by_coefficient[n] = zero();
+  for (std::size_t n = 0; n < site.axes.size(); ++n) d.by_axis[n] = zero3();
+  for (std::size_t n = 0; n < site.arms.size(); ++n) d.by_arm[n] = zero3();
+  V3 torque = zero3();
+  for (const double* spins : sets) {
+    add_scalar_terms(view, spins + block.slot, d);
+    if (site.tensors.empty()) continue;
+    if (stencil.polar) {
+      torque = torque + add_polar_tensors(view, spins + block.slot, d);
+    } else {
+      add_neighbor_tensors(view, spins + block.slot, d);
+    }
+  }
+  if (!site.local.empty()) pull_back_coefficients(view, stencil.polar, stencil.has_second_order, d);
+  if (stencil.polar) {
+    pull_back_polar_frame(view, torque, d);
+  } else {
+    pull_back_neighbor_axes(view, d);
+  }
+
+  const Mask lanes = lanes_of(block);
+  const V mean = all(sets.size() == 2 ? 0.5 : 1);
+  double* to = view.gradients + site.gradients;
+  for (std::size_t n = 1; n < site.arms.size(); ++n, to += 3 * view.stride)
+    store(only(lanes, mean * d.by_arm[n]), to, view.stride);
+}
+
+inline void store_gradients(Arrays arrays, const Site& site, Blocks blocks, const double* spins,
+                            const double* other_spins) {
+  Scratch scratch{arrays.scratch};
+  V* stretch = scratch.take<V>(site.bonds.size());
+  V* inverse = scratch.take<V>(site.bonds.size());
+  const Derivatives derivatives{
+      scratch.take<V>(site.coefficients.size()), scratch.take<V3>(site.axes.size()),
+      scratch.take<V3>(site.arms.size()), scratch.take<V3>(site.local.size()),
+      scratch.take<V3>(site.local.size())};
+  const std::array sets{spins, other_spins};
+  for (const Block block : blocks) {
+    const View view(arrays, site, block);
+    if (arrays.stencil->has_cross_terms) {
+      find_stretches(view, lanes_of(block), stretch, inverse);
+      for (std::size_t n = 0; n < site.bonds.size(); ++n) {
+        store(tension(site.bonds[n], stretch[n], stretch) * inverse[n],
+              view.gradients + site.bonds[n].tension);
+      }
+    }
+    if (site.arms.size() > 1)
+      store_spin_gradients(view, block, *arrays.stencil,
+                           {sets.data(), spins == other_spins ? 1U : 2U}, derivatives);
+  }
+}
+
+// k (1 − R/|r|) r for each spring. Computing it at both ends costs less than storing it.
+template <bool Dense>
+HWY_INLINE V3 spring_force(const View& view) {
+  const V3 own = view.own_displacement();
+  V3 force = zero3();
+  for (const Bond& bond : view.site.bonds) {
+    const V3 r = view.bond(bond.arm, own);
+    const V pull =
+        hn::NegMulAdd(all(bond.rest_force), inverse_sqrt(dot(r, r)), all(bond.stiffness));
+    force = mul_add(Dense ? pull : only(view.reaches_atom(bond.arm), pull), r, force);
+  }
+  return force;
+}
+
+HWY_INLINE V3 tension_force(const View& view) {
+  const V3 own = view.own_displacement();
+  V3 force = zero3();
+  for (const Bond& bond : view.site.bonds) {
+    force = mul_add(load(view.gradients + bond.tension) + load(view.gradients + bond.far_tension),
+                    view.bond(bond.arm, own), force);
+  }
+  return force;
+}
+
+inline void gather_forces(Arrays arrays, const Site& site, Blocks blocks, double scale,
+                          double* target) {
+  const Stencil& stencil = *arrays.stencil;
+  for (const Block block : blocks) {
+    const View view(arrays, site, block);
+    V3 force = stencil.has_cross_terms ? tension_force(view)
+               : stencil.dense         ? spring_force<true>(view)
+                                       : spring_force<false>(view);
+    const double* own = view.gradients + site.gradients;
+    for (std::size_t n = 1; n < site.arms.size(); ++n, own += 3 * view.stride)
+      force = force + load(own, view.stride);
+    for (const Offset other : site.incoming)
+      force = force - load(view.gradients + other, view.stride);
+    double* sum = target + site.displacement + block.slot;
+    store(mul_add(all(scale), only(lanes_of(block), force), load(sum, view.stride)), sum,
+          view.stride);
+  }
+}
+
+}  // namespace sldsim::stencil::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

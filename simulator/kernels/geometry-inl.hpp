@@ -1,0 +1,135 @@
+// Highway includes this file once per instruction set.
+#if defined(SLDSIM_GEOMETRY_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef SLDSIM_GEOMETRY_INL
+#undef SLDSIM_GEOMETRY_INL
+#else
+#define SLDSIM_GEOMETRY_INL
+#endif
+
+#include "kernels/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace sldsim::stencil::HWY_NAMESPACE {
+
+inline void drift(Arrays arrays, const Site& site, Blocks blocks, const double* momentum, double dt,
+                  int times) {
+  const Offset own = site.displacement;
+  const Offset presence = site.presence;
+  for (const Block block : blocks) {
+    const V step = all(dt) * load(arrays.presence + presence + block.slot);
+    const V3 p = load(momentum + own + block.slot, arrays.stride);
+    V3 u = load(arrays.displacement + own + block.slot, arrays.stride);
+    for (int n = 0; n < times; ++n) u = mul_add(step, p, u);
+    store(u, arrays.displacement + own + block.slot, arrays.stride);
+  }
+}
+
+HWY_INLINE M3 inverse_metric(const View& view) {
+  const V3 diagonal = load(view.support + view.site.support, view.stride);
+  const V3 off = load(view.support + view.site.support + 3 * view.stride, view.stride);
+  return {{diagonal.x, off.z, off.y}, {off.z, diagonal.y, off.x}, {off.y, off.x, diagonal.z}};
+}
+
+HWY_INLINE V shells_used(const View& view) {
+  return load(view.support + view.site.support + 6 * view.stride);
+}
+
+HWY_INLINE Mask supports_frame(const View& view, const PolarArm& k, V shells) {
+  return hn::And(view.reaches_atom(view.site.arms[k.arm]), hn::Lt(all(k.shell), shells));
+}
+
+/// Fᵀ = M⁺ Σ R rᵀ, or 1 where there is no frame.
+HWY_INLINE M3 transposed_deformation(const View& view) {
+  const V3 own = view.own_displacement();
+  const V shells = shells_used(view);
+  M3 sum = zero33();
+  for (const PolarArm& k : view.site.polar_arms) {
+    sum = add_outer(all(k.rest),
+                    only(supports_frame(view, k, shells), view.bond(view.site.arms[k.arm], own)),
+                    sum);
+  }
+  const M3 metric = inverse_metric(view);
+  const M3 unit = all(Mat3::identity());
+  const Mask framed = hn::Gt(shells, zero());
+  return {select(framed, metric.x * sum, unit.x), select(framed, metric.y * sum, unit.y),
+          select(framed, metric.z * sum, unit.z)};
+}
+
+/// Newton's X ← (X + X⁻ᵀ)/2, from F + cof F, which has the rotation of F and full rank in a layer.
+HWY_INLINE M3 polar_rotation(const M3& f) {
+  constexpr int most_iterations = 60;
+  M3 x = mul_add(all(1), f, cofactors(f));
+  x = mul_add(inverse_sqrt(dot(x, x) * all(1.0 / 3)), x, zero33());
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    const M3 c = cofactors(x);
+    const M3 step = mul_add(all(0.5) / dot(x.x, c.x), c, mul_add(all(-0.5), x, zero33()));
+    x = mul_add(all(1), step, x);
+    // The error that remains is half the square of the step.
+    if (hn::AllFalse(tag, hn::Gt(dot(step, step), all(1e-16)))) break;
+  }
+  return x;
+}
+
+inline void build_frames(Arrays arrays, const Site& site, Blocks blocks) {
+  for (const Block block : blocks) {
+    const View view(arrays, site, block);
+    if (!site.polar_arms.empty()) {
+      const M3 axes = polar_rotation(transposed_deformation(view));
+      double* first = view.axes + site.axes[site.polar_axes[0]].offset;
+      store(axes.x, first, view.stride);
+      store(axes.y, first + 3 * view.stride, view.stride);
+      store(axes.z, first + 6 * view.stride, view.stride);
+    }
+    for (const AxisBond& axis : site.axis_bonds) {
+      const V3 r = view.bond(axis.arm, view.own_displacement());
+      const V inverse =
+          only(hn::And(lanes_of(block), view.reaches_atom(axis.arm)), inverse_sqrt(dot(r, r)));
+      double* stored = view.axes + axis.stored;
+      store(inverse * r, stored, view.stride);
+      store(inverse, stored + 3 * view.stride);
+    }
+  }
+}
+
+/// ũ of all atoms around the centre; zero where the atom or the axis is missing.
+HWY_INLINE void find_local_displacements(const View& view, bool polar, V3* local) {
+  const Site& site = view.site;
+  if (site.local.empty()) return;
+  const V3 own = view.own_displacement();
+  if (polar) {
+    const M3 axes = view.frame(site.polar_axes);
+    for (const LocalDisplacement& k : site.local) {
+      *local++ = only(view.reaches_atom(site.arms[k.arm]),
+                      axes * view.bond(site.arms[k.arm], own) - all(k.rest));
+    }
+    return;
+  }
+  for (const LocalDisplacement& k : site.local) {
+    const V3 u = view.frame(k.axes) * view.bond(site.arms[k.arm], own) - all(k.rest);
+    *local++ = {only(hn::Gt(view.inverse_length(k.axes[0]), zero()), u.x),
+                only(hn::Gt(view.inverse_length(k.axes[1]), zero()), u.y),
+                only(hn::Gt(view.inverse_length(k.axes[2]), zero()), u.z)};
+  }
+}
+
+inline void build_coefficients(Arrays arrays, const Site& site, Blocks blocks) {
+  V3* local = Scratch{arrays.scratch}.take<V3>(site.local.size());
+  for (const Block block : blocks) {
+    const View view(arrays, site, block);
+    find_local_displacements(view, arrays.stencil->polar, local);
+    for (const Coefficient& coefficient : site.coefficients) {
+      V3 sum = zero3();
+      for (const VectorWeight& term : coefficient.linear)
+        sum = mul_add(all(term.value), local[term.index], sum);
+      for (const Coefficient::Quadratic& term : coefficient.quadratic)
+        sum = mul_add(local[term.first], all(term.matrix) * local[term.second], sum);
+      store(sum.x + sum.y + sum.z + all(coefficient.constant),
+            view.coefficients + coefficient.stored);
+    }
+  }
+}
+
+}  // namespace sldsim::stencil::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,55 @@
+// Compiles the kernels for each instruction set. Vectors without a fixed size cannot be members.
+#define HWY_DISABLED_TARGETS \
+  (HWY_SSSE3 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+
+#include "kernels/kernel_table.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/kernel_table.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/energy-inl.hpp"
+#include "kernels/spins-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace sldsim::stencil::HWY_NAMESPACE {
+
+constexpr KernelTable table{HWY_TARGET,
+                            static_cast<int>(hn::MaxLanes(tag)),
+                            drift,
+                            build_frames,
+                            build_coefficients,
+                            store_gradients,
+                            gather_forces,
+                            add_energies,
+                            store_fields,
+                            precess,
+                            iterate_midpoint};
+
+}  // namespace sldsim::stencil::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+#include "sldparam/detail/fields.hpp"
+
+namespace sldsim::stencil {
+
+std::string KernelTable::name() const {
+  return target == HWY_AVX3 ? "avx512" : sldparam::detail::lower_case(hwy::TargetName(target));
+}
+
+std::vector<const KernelTable*> available_kernels() {
+  std::vector<const KernelTable*> tables;
+  for (const KernelTable* candidate :
+       std::initializer_list<const KernelTable*>{HWY_CHOOSE_AVX3(table), HWY_CHOOSE_AVX2(table),
+                                                 HWY_CHOOSE_SSE4(table), HWY_CHOOSE_NEON(table)}) {
+    if (candidate != nullptr && (hwy::SupportedTargets() & candidate->target) != 0)
+      tables.push_back(candidate);
+  }
+  const KernelTable* baseline = HWY_CHOOSE_FALLBACK(table);
+  if (tables.empty() || tables.back() != baseline) tables.push_back(baseline);
+  return tables;
+}
+
+}  // namespace sldsim::stencil
+#endif

@@ -1,0 +1,194 @@
+#pragma once
+
+// The Hamiltonian as lists of offsets and coefficients. Bonds repeat in every cell, so one list per
+// site serves all atoms, and neighbouring atoms fill the lanes of a vector with plain loads.
+// Every kernel gathers: it writes to its own slots only.
+
+#include <vector>
+
+#include "sample/frame_neighbors.hpp"
+#include "terms/hamiltonian.hpp"
+
+namespace sldsim::stencil {
+
+inline constexpr int none = -1;
+
+/// The way from the centre to another atom.
+struct Arm {
+  Offset displacement = 0;
+  Offset presence = 0;
+  Vec3 vector;  ///< between the reference positions, strain included
+};
+
+struct Weight {
+  int index = 0;
+  double value = 0;
+};
+struct VectorWeight {
+  int index = 0;
+  Vec3 value;
+};
+
+/// A bond of the lattice. Each end carries half of its spring.
+struct Bond {
+  Arm arm;
+  double length = 0;
+  double stiffness = 0;
+  double rest_force = 0;         ///< stiffness × length
+  std::vector<Weight> partners;  ///< cross terms with other bonds of this centre
+  Offset tension = 0;            ///< in `gradients`, if the lattice has cross terms
+  Offset far_tension = 0;        ///< what the other end stores for this bond
+};
+
+/// A local axis in `axes`. That of a neighbor frame is followed by its bond's inverse length.
+struct Axis {
+  Offset offset = 0;
+  int base = 0;  ///< the arms to the ends of that bond
+  int tip = 0;
+};
+
+using AxisTriple = std::array<int, 3>;
+
+/// ũ_ik = E r_ik − R_ik
+struct LocalDisplacement {
+  int arm = 0;
+  AxisTriple axes{};
+  Vec3 rest;
+  std::vector<VectorWeight> coefficients;  ///< those that are linear in it
+};
+
+/// A number that varies with the lattice: constant + Σ g·ũ + Σ ũ·H·ũ'.
+struct Coefficient {
+  struct Quadratic {
+    int first = 0;
+    int second = 0;
+    Mat3 matrix;
+  };
+  Offset stored = 0;
+  double constant = 0;
+  std::vector<VectorWeight> linear;
+  std::vector<Quadratic> quadratic;
+};
+
+/// J S_i·S_j, less (J − constant) σσ.
+struct Exchange {
+  Offset own = 0, other = 0;
+  Offset own_presence = 0, other_presence = 0;
+  double constant = 0;
+  double reference = 0;
+  int coefficient = none;
+  bool on_site = false;
+};
+
+/// (E S_i)·A·(E' S_j), with nine coefficients in a row if A varies.
+struct TensorPair {
+  Offset own = 0, other = 0;
+  AxisTriple left{}, right{};
+  Mat3 constant;
+  int coefficient = none;
+};
+
+/// c (S·n)², with n = Σ weight × axis.
+struct Piece {
+  Offset own = 0;
+  std::vector<Weight> axes;
+  double constant = 0;
+  int coefficient = none;
+};
+
+struct PolarArm {
+  int arm = 0;
+  double shell = 0;
+  Vec3 rest;
+};
+
+/// An axis of a site's neighbor frames.
+struct AxisBond {
+  Arm arm;
+  Offset stored = 0;
+};
+
+/// Everything that is centred on the atoms of one site.
+struct Site {
+  Offset displacement = 0;
+  Offset presence = 0;
+  std::vector<Bond> bonds;
+
+  std::vector<Arm> arms;  ///< the first is the centre itself
+  std::vector<Axis> axes;
+  std::vector<LocalDisplacement> local;
+  std::vector<Coefficient> coefficients;
+  std::vector<Exchange> exchanges;
+  std::vector<Exchange> varying_exchanges;
+  std::vector<TensorPair> tensors;
+  std::vector<Piece> pieces;
+
+  std::vector<PolarArm> polar_arms;  ///< empty if no term needs a polar frame
+  AxisTriple polar_axes{};
+  Offset support = 0;  ///< M⁺ as xx, yy, zz, yz, xz, xy, and the number of shells
+  std::vector<AxisBond> axis_bonds;
+
+  Offset gradients = 0;          ///< ∂H/∂r for each arm but the first
+  std::vector<Offset> incoming;  ///< the gradients of other centres' arms that end here
+};
+
+/// −∂H/∂S for one sublattice, with both orders of each pair.
+struct SpinField {
+  struct Fixed {
+    Offset spin = 0;
+    double value = 0;
+  };
+  struct Varying {
+    Offset spin = 0;
+    Offset coefficient = 0;
+    Offset far_coefficient = 0;
+  };
+  /// −Σ_ab to_a A_ab (from_b·S)
+  struct Tensor {
+    Offset spin = 0;
+    std::array<Offset, 3> to{}, from{};
+    Mat3 constant;
+    bool varies = false;
+    Offset coefficients = 0;
+    Offset row_step = 0, column_step = 0;
+  };
+
+  int site = 0;
+  Offset spin = 0;
+  double rate = 0;  ///< γ/μ
+  double zeeman = 0;
+  std::vector<Fixed> fixed;
+  std::vector<Varying> varying;
+  std::vector<Tensor> tensors;      ///< centred on the other atom, or in neighbor frames
+  std::vector<Tensor> own_tensors;  ///< all in this atom's polar frame
+  std::vector<Piece> pieces;
+  std::vector<Exchange> self;  ///< on-site terms along S, which turn nothing
+};
+
+struct Stencil {
+  bool polar = true;
+  bool dense = false;
+  bool has_cross_terms = false;
+  bool has_second_order = false;
+  bool shares_axes = false;  ///< atoms read the axes of others
+  std::vector<Site> sites;
+  std::vector<SpinField> spins;
+
+  Cell reach;
+  int axis_arrays = 0;
+  int coefficient_arrays = 0;
+  int gradient_arrays = 0;
+  int support_arrays = 0;
+
+  [[nodiscard]] int work_arrays() const {
+    return axis_arrays + coefficient_arrays + gradient_arrays + support_arrays;
+  }
+};
+
+using FrameShells = std::vector<std::vector<sldparam::NeighborShell>>;
+
+/// `reach` and the array counts do not depend on the grid, so any grid will do to find them.
+Stencil compile(const Hamiltonian& hamiltonian, const Sublattices& sublattices,
+                const Geometry& geometry, const Grid& grid, const FrameShells& shells);
+
+}  // namespace sldsim::stencil

@@ -1,0 +1,139 @@
+#include "output/checkpoint.hpp"
+
+#include <fmt/core.h>
+
+#include "output/atom_stream.hpp"
+#include "run/settings.hpp"
+#include "sldparam/detail/hdf5.hpp"
+#include "sldparam/detail/output_file.hpp"
+#include "sldparam/version.hpp"
+
+namespace sldsim {
+namespace {
+
+namespace detail = sldparam::detail;
+using detail::Hdf5Node;
+
+constexpr const char* format_name = "sldsim-checkpoint";
+constexpr std::array vector_names{"displacement", "momentum", "spin"};
+
+// Each number of a Progress with the name of its attribute, for writing and for reading.
+template <class ProgressType, class Visit>
+void for_each_number(ProgressType& progress, Visit visit) {
+  const auto vector = [&](const std::string& name, auto& v) {
+    visit(name + "_x", v.x);
+    visit(name + "_y", v.y);
+    visit(name + "_z", v.z);
+  };
+  visit("step", progress.step);
+  visit("spin_bath_energy", progress.ledger.spin_bath_energy);
+  visit("lattice_bath_energy", progress.ledger.lattice_bath_energy);
+  visit("field_work", progress.ledger.field_work);
+  vector("supplied_momentum", progress.ledger.momentum);
+  vector("supplied_angular_momentum", progress.ledger.angular_momentum);
+  for (int n = 0; n < 3; ++n)
+    vector(fmt::format("initial_axis_{}", n + 1), progress.initial_axes[n]);
+  visit("initial_energy", progress.initial.energy);
+  vector("initial_momentum", progress.initial.momentum);
+  vector("initial_angular_momentum", progress.initial.angular_momentum);
+  visit("energy_scale", progress.energy_scale);
+  visit("energy_error", progress.errors.energy);
+  visit("momentum_error", progress.errors.momentum);
+  visit("angular_momentum_error", progress.errors.angular_momentum);
+  visit("observables_bytes", progress.marks.observables_bytes);
+  visit("snapshot_bytes", progress.marks.snapshot_bytes);
+  visit("trajectory_frames", progress.marks.trajectory_frames);
+}
+
+void write_header(Hdf5Node& root, const System& system, const Progress& progress) {
+  root.set_text("format", format_name);
+  root.set_number("format_version", checkpoint_format_version);
+  root.set_text("creator", "sldsim " + std::string(sldparam::version()));
+  root.set_number("finished", progress.finished ? 1 : 0);
+  Hdf5Node numbers = root.create_group("progress");
+  for_each_number(progress,
+                  [&](const std::string& name, auto value) { numbers.set_number(name, value); });
+  Hdf5Node settings = root.create_group("settings");
+  for (const auto& [key, value] : physical_settings(system)) settings.set_text(key, value);
+}
+
+// A key that the file lacks came with a later release, and had its default then.
+void require_same_physics(const System& system, const Hdf5Node& settings) {
+  for (const auto& [key, value] : physical_settings(system)) {
+    if (!settings.has_attribute(key) || settings.text(key) == value) continue;
+    throw Error(system.config.where(key),
+                fmt::format("{} is {}, but was {} in the checkpoint {}", key, value,
+                            settings.text(key), settings.where().file),
+                "restore it; to go on with other settings, start a new run from output.final as "
+                "initial.state");
+  }
+}
+
+}  // namespace
+
+void write_checkpoint(System& system, const Progress& progress, const std::filesystem::path& path) {
+  const auto count = static_cast<std::size_t>(system.sample.atom_count);
+  std::optional<detail::AtomicPath> atomic;
+  std::optional<Hdf5Node> root;
+  std::vector<Hdf5Node> datasets;
+  if (system.processes->rank() == 0) {
+    root = Hdf5Node::open_file(atomic.emplace(path).temporary(), Hdf5Node::Access::create, path);
+    write_header(*root, system, progress);
+    for (const char* name : vector_names)
+      datasets.emplace_back(root->create_rows<double>(name, {3}, count)).resize(count);
+  }
+  gather_atoms(system, false, [&](std::size_t first, const std::vector<AtomRecord>& atoms) {
+    std::array<std::vector<Vec3>, 3> values;
+    for (const AtomRecord& atom : atoms) {
+      values[0].push_back(atom.displacement);
+      values[1].push_back(atom.momentum);
+      values[2].push_back(atom.spin);
+    }
+    for (std::size_t n = 0; n < 3; ++n)
+      datasets[n].write_block({first, 0}, {atoms.size(), 3}, &values[n][0].x);
+  });
+  if (!root) return;
+  root->flush();
+  datasets.clear();
+  root.reset();
+  atomic->commit();
+}
+
+Progress read_checkpoint(System& system, const std::filesystem::path& path) {
+  if (!exists(path))
+    throw Error({path.string()}, "there is no checkpoint to resume from",
+                "check output.checkpoint, or start anew without --resume");
+  const Hdf5Node root = Hdf5Node::open_file(path, Hdf5Node::Access::read, path);
+  detail::require_format(root, format_name, checkpoint_format_version);
+  require_same_physics(system, root.open("settings"));
+  Progress progress;
+  const Hdf5Node numbers = root.open("progress");
+  for_each_number(progress, [&]<class T>(const std::string& name, T& value) {
+    value = numbers.number<T>(name);
+  });
+
+  const std::array fields{&system.state.displacement, &system.state.momentum, &system.state.spin};
+  enumerate_atoms(system.sample, [&](std::size_t first,
+                                     const std::vector<std::optional<Atom>>& atoms) {
+    if (std::ranges::none_of(atoms, [](const auto& atom) { return atom.has_value(); })) return;
+    std::vector<Vec3> values(atoms.size());
+    for (std::size_t n = 0; n < 3; ++n) {
+      root.open(vector_names[n]).read_block({first, 0}, {atoms.size(), 3}, &values[0].x);
+      for (std::size_t a = 0; a < atoms.size(); ++a) {
+        if (atoms[a] && (n < 2 || atoms[a]->has_spin()))
+          fields[n]->set(n < 2 ? atoms[a]->site : atoms[a]->sublattice, atoms[a]->slot, values[a]);
+      }
+    }
+  });
+  system.refresh();
+  return progress;
+}
+
+bool is_unfinished_checkpoint(const std::filesystem::path& path) {
+  if (!Hdf5Node::is_hdf5(path)) return false;
+  const Hdf5Node root = Hdf5Node::open_file(path, Hdf5Node::Access::read, path);
+  detail::require_format(root, format_name, checkpoint_format_version);
+  return root.number<int>("finished") == 0;
+}
+
+}  // namespace sldsim

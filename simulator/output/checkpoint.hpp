@@ -1,0 +1,45 @@
+#pragma once
+
+#include "run/system.hpp"
+#include "sldsim/run.hpp"
+
+namespace sldsim {
+
+inline constexpr int checkpoint_format_version = 1;
+
+/// The conserved quantities, less what baths and field have supplied.
+struct Balance {
+  double energy = 0;
+  Vec3 momentum;
+  Vec3 angular_momentum;
+};
+
+/// How much of each output file belongs to the steps done.
+struct OutputMarks {
+  std::int64_t observables_bytes = 0;
+  std::int64_t snapshot_bytes = 0;
+  std::int64_t trajectory_frames = 0;
+};
+
+/// Everything but the atoms that a run needs to go on as if unbroken.
+struct Progress {
+  std::int64_t step = 0;
+  bool finished = false;
+  Ledger ledger;
+  Mat3 initial_axes;
+  Balance initial;
+  double energy_scale = 0;  ///< an error of this size means that the run has blown up
+  ConservationErrors errors;
+  OutputMarks marks;
+};
+
+/// Collective. The file appears whole or not at all.
+void write_checkpoint(System& system, const Progress& progress, const std::filesystem::path& path);
+
+/// Sets the system's state. Refuses the checkpoint of a run with other physics.
+Progress read_checkpoint(System& system, const std::filesystem::path& path);
+
+/// True if the file is the checkpoint of a run that did not reach its last step.
+bool is_unfinished_checkpoint(const std::filesystem::path& path);
+
+}  // namespace sldsim

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "output/observables_file.hpp"
+#include "run/system.hpp"
+#include "sldparam/detail/hdf5.hpp"
+
+namespace sldsim {
+
+inline constexpr int trajectory_format_version = 1;
+
+/// An H5MD 1.1 trajectory that is readable after every frame. All calls are collective.
+class H5mdWriter {
+ public:
+  /// Keeps the first `kept_frames` of the file that is there.
+  H5mdWriter(System& system, const std::filesystem::path& path, const Columns& columns,
+             std::size_t kept_frames);
+
+  void append(std::int64_t step, double time, const Columns& columns);
+  [[nodiscard]] std::size_t frames() const { return frames_; }
+
+ private:
+  using Node = sldparam::detail::Hdf5Node;
+
+  /// A dataset with one row per frame.
+  struct Series {
+    std::string path;
+    Node values;
+  };
+
+  void create_layout(const Columns& columns);
+  void add_series(Node& parent, const std::string& parent_path, const std::string& name,
+                  const sldparam::detail::Shape& row, const std::string& unit);
+  void write_constants(std::optional<Node>& particles);
+  void copy_frames(const Node& old, std::size_t count);
+  void begin_frame(std::int64_t step, double time);
+
+  System& system_;
+  std::optional<Node> file_, steps_, times_;
+  std::vector<Series> vectors_;  ///< position, velocity and spin
+  std::vector<Series> others_;   ///< the box, then the observables
+  std::size_t frames_ = 0;
+};
+
+}  // namespace sldsim

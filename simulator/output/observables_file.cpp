@@ -1,0 +1,102 @@
+#include "output/observables_file.hpp"
+
+#include <fmt/format.h>
+
+#include "sldparam/detail/fields.hpp"
+#include "sldparam/detail/text_file.hpp"
+#include "sldsim/spectrum.hpp"
+
+namespace sldsim {
+
+Columns observable_columns(const Observables& o, const std::vector<std::string>& sublattice_names) {
+  const Energies& e = o.energies;
+  Columns columns{{"time", o.time},
+                  {"step", o.step},
+                  {"energy", e.total()},
+                  {"kinetic", e.kinetic},
+                  {"lattice", e.lattice},
+                  {"exchange", e.exchange},
+                  {"anisotropy", e.anisotropy},
+                  {"dmi", e.dmi},
+                  {"spin_lattice", e.spin_lattice},
+                  {"zeeman", e.zeeman},
+                  {"T_spin", o.spin_temperature},
+                  {"T_lattice", o.lattice_temperature}};
+  const auto add = [&](const std::string& prefix, const Vec3& vector) {
+    for (int axis = 0; axis < 3; ++axis) columns.emplace_back(prefix + "xyz"[axis], vector[axis]);
+  };
+  add("m", o.magnetization);
+  add("moment_", o.moment);
+  add("P", o.momentum);
+  add("L", o.lattice_angular_momentum);
+  add("L_rigid_", o.lattice_angular_momentum - o.phonon_angular_momentum);
+  add("L_phonon_", o.phonon_angular_momentum);
+  add("J", o.total_angular_momentum);
+  for (int n = 0; n < 3; ++n) add(fmt::format("n{}", n + 1), o.body_axes[n]);
+  columns.insert(columns.end(), {{"spin_bath_energy", o.supplied.spin_bath_energy},
+                                 {"lattice_bath_energy", o.supplied.lattice_bath_energy},
+                                 {"field_work", o.supplied.field_work}});
+  add("P_supplied_", o.supplied.momentum);
+  add("J_supplied_", o.supplied.angular_momentum);
+  for (std::size_t n = 0; n < o.sublattices.size() && o.sublattices.size() > 1; ++n)
+    add("m_" + sublattice_names[n] + "_", o.sublattices[n]);
+  return columns;
+}
+
+std::string csv_header(const Columns& columns) {
+  std::string line;
+  for (const auto& [name, value] : columns) line += name + ",";
+  line.back() = '\n';
+  return line;
+}
+
+std::string csv_row(const Columns& columns) {
+  std::string line;
+  for (const auto& [name, value] : columns) fmt::format_to(std::back_inserter(line), "{},", value);
+  line.back() = '\n';
+  return line;
+}
+
+std::map<std::string, std::vector<double>> read_observables(const std::filesystem::path& path) {
+  namespace detail = sldparam::detail;
+  const auto file = detail::TextFile::load(path);
+  const int header = file.find("time", 0, 100);
+  if (header < 0)
+    throw sldparam::Error(file.at(0), "no line names a column 'time'",
+                          "give the observables file of a run");
+  const std::size_t mark = file[header].find_first_of(",;\t");
+  const char separator = mark == std::string_view::npos ? ',' : file[header][mark];
+  std::vector<std::string_view> names;
+  std::vector<std::string_view> fields;
+  detail::split_fields(file[header], separator, names);
+
+  std::vector<std::vector<double>> columns(names.size());
+  for (int line = header + 1; line < file.size(); ++line) {
+    if (file[line].empty() || file[line].starts_with('#')) continue;
+    detail::split_fields(file[line], separator, fields);
+    if (fields.size() != names.size()) {
+      throw sldparam::Error(file.at(line),
+                            fmt::format("the row has {} fields, but there are {} columns",
+                                        fields.size(), names.size()),
+                            "remove or repair the row");
+    }
+    for (std::size_t n = 0; n < fields.size(); ++n) {
+      const auto value = detail::parse_field(fields[n]);
+      if (!value)
+        throw sldparam::Error(file.at(line), detail::excerpt(fields[n]) + " is not a finite number",
+                              "remove or repair the row");
+      columns[n].push_back(*value);
+    }
+  }
+  std::map<std::string, std::vector<double>> result;
+  for (std::size_t n = 0; n < names.size(); ++n) {
+    if (!result.emplace(names[n], std::move(columns[n])).second) {
+      throw sldparam::Error(file.at(header),
+                            "the column " + detail::excerpt(names[n]) + " appears twice",
+                            "rename one");
+    }
+  }
+  return result;
+}
+
+}  // namespace sldsim

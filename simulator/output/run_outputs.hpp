@@ -1,0 +1,33 @@
+#pragma once
+
+#include "output/checkpoint.hpp"
+#include "output/h5md.hpp"
+#include "sldparam/detail/output_file.hpp"
+
+namespace sldsim {
+
+/// Refuses outputs that are inputs, that share a name, or that cannot be written.
+void check_output_paths(const RunConfig& config, const std::filesystem::path& checkpoint);
+
+/// The files that grow during a run. They hold whole rows and frames only. All calls are
+/// collective.
+class RunOutputs {
+ public:
+  /// Keeps what `marks` cover, and drops the rest.
+  RunOutputs(System& system, const Columns& columns, const OutputMarks& marks);
+
+  [[nodiscard]] bool has_frames() const { return system_.config.output.snapshots || trajectory_; }
+  void write_row(const Columns& columns);
+  void write_frame(std::int64_t step, double time, const Columns& columns);
+  /// Puts everything on disk, so that a checkpoint can refer to it.
+  OutputMarks make_durable();
+
+ private:
+  System& system_;
+  std::optional<sldparam::detail::OutputFile> observables_, snapshots_;
+  std::optional<H5mdWriter> trajectory_;
+};
+
+void write_final_state(System& system, double time, const std::filesystem::path& path);
+
+}  // namespace sldsim

@@ -1,0 +1,169 @@
+#include <fmt/core.h>
+
+#include <fstream>
+
+#include "output/atom_stream.hpp"
+#include "output/xyz.hpp"
+#include "sldparam/detail/fields.hpp"
+#include "sldparam/detail/text_file.hpp"
+
+namespace sldsim {
+namespace {
+
+namespace detail = sldparam::detail;
+
+// Large files are streamed, so that no process holds the whole sample. Small ones may be in any
+// encoding.
+class Lines {
+ public:
+  explicit Lines(const std::filesystem::path& path) : path_(path) {
+    constexpr std::uintmax_t small_bytes = 16 << 20;
+    std::error_code ignored;
+    if (is_regular_file(path, ignored) && file_size(path) > small_bytes) stream_.open(path);
+    if (!stream_.is_open() || std::isdigit(stream_.peek()) == 0)
+      whole_ = detail::TextFile::load(path);
+  }
+
+  /// The next line that is not blank.
+  std::optional<std::string_view> next() {
+    while (whole_ ? number_ < whole_->size() : static_cast<bool>(std::getline(stream_, buffer_))) {
+      if (buffer_.ends_with('\r')) buffer_.pop_back();
+      const std::string_view line = whole_ ? (*whole_)[number_] : detail::trimmed(buffer_);
+      ++number_;
+      if (!line.empty()) return line;
+    }
+    return std::nullopt;
+  }
+
+  std::string_view require_next() {
+    if (const auto line = next()) return *line;
+    throw Error(here(), "the file ends within a frame", "it was cut short: copy it again");
+  }
+
+  [[nodiscard]] sldparam::Location here() const { return {path_.string(), number_}; }
+
+ private:
+  std::filesystem::path path_;
+  std::optional<detail::TextFile> whole_;
+  std::ifstream stream_;
+  std::string buffer_;
+  int number_ = 0;
+};
+
+// The first column of each property, by lower-case name.
+struct Properties {
+  std::map<std::string, std::size_t> vectors;
+  std::optional<std::size_t> species;
+  std::size_t width = 0;
+
+  [[nodiscard]] std::optional<std::size_t> find(std::initializer_list<const char*> names) const {
+    for (const char* name : names) {
+      if (vectors.contains(name)) return vectors.at(name);
+    }
+    return std::nullopt;
+  }
+};
+
+Properties read_properties(std::string_view comment, const sldparam::Location& where) {
+  std::string_view list = detail::after(comment, "Properties =").value_or("");
+  if (list.starts_with('"')) list.remove_prefix(1);
+  std::vector<std::string_view> parts;
+  detail::split_fields(list.substr(0, list.find_first_of(" \t\"")), ':', parts);
+  Properties properties;
+  for (std::size_t n = 0; n + 2 < parts.size(); n += 3) {
+    const int columns = detail::expect_integer(detail::parse_number(parts[n + 2]).value_or(0), 1,
+                                               1000, where, "a property's number of columns");
+    if (columns == 3) properties.vectors[detail::lower_case(parts[n])] = properties.width;
+    if (detail::lower_case(parts[n]) == "species") properties.species = properties.width;
+    properties.width += columns;
+  }
+  if (!properties.find({"pos"}) || !properties.find({"magmoms", "initial_magmoms"})) {
+    throw Error(
+        where, "the frame does not name its positions and spins",
+        "it needs Properties=species:S:1:pos:R:3:magmoms:R:3, as in the file of output.final");
+  }
+  return properties;
+}
+
+// In a periodic sample, any image of an atom will do.
+Vec3 nearest_image(const Geometry& geometry, Vec3 displacement) {
+  const Mat3 box = geometry.box();
+  const Vec3 fraction = displacement * inverse(box);
+  for (int axis = 0; axis < 3; ++axis) {
+    if (geometry.extent().periodic[axis]) displacement -= std::round(fraction[axis]) * box[axis];
+  }
+  return displacement;
+}
+
+void read_atom(System& system, const Atom& atom, const Properties& properties,
+               std::string_view line, const sldparam::Location& where) {
+  const auto words = detail::split_words(line);
+  if (words.size() != properties.width) {
+    throw Error(where,
+                fmt::format("the row has {} fields, but the properties have {}", words.size(),
+                            properties.width),
+                "repair the row");
+  }
+  const auto vector = [&](std::size_t first) {
+    Vec3 result;
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto value = detail::parse_field(words[first + axis]);
+      if (!value)
+        throw Error(where, detail::excerpt(words[first + axis]) + " is not a finite number",
+                    "repair the row");
+      result[axis] = *value;
+    }
+    return result;
+  };
+  const Sample& sample = system.sample;
+  const std::string& element = sample.crystal.sites[atom.site].species[atom.species].element;
+  if (properties.species && element != "X" &&
+      detail::lower_case(words[*properties.species]) != detail::lower_case(element)) {
+    throw Error(where,
+                fmt::format("this atom is {}, but the sample has {} here",
+                            detail::excerpt(words[*properties.species]), element),
+                "keep the order of the atoms that output.final has for this sample");
+  }
+  State& state = system.state;
+  state.displacement.set(
+      atom.site, atom.slot,
+      nearest_image(system.geometry, vector(*properties.find({"pos"})) - sample.reference(atom)));
+
+  // ASE's unit of momentum is √(amu eV).
+  Vec3 momentum;
+  if (const auto column = properties.find({"momenta"}))
+    momentum = std::sqrt(sldparam::units::amu * sldparam::units::eV) * vector(*column);
+  if (const auto column = properties.find({"velo"})) momentum = sample.mass(atom) * vector(*column);
+  state.momentum.set(atom.site, atom.slot, system.config.run.moving_lattice ? momentum : Vec3{});
+
+  if (!atom.has_spin()) return;
+  const Vec3 moment = vector(*properties.find({"magmoms", "initial_magmoms"}));
+  if (!(norm(moment) > 0))
+    throw Error(where, "this atom carries a spin, but its moment is zero", "give it a direction");
+  state.spin.set(atom.sublattice, atom.slot, normalized(moment));
+}
+
+}  // namespace
+
+void read_xyz_state(System& system, const std::filesystem::path& path) {
+  Lines lines(path);
+  for (auto count = std::optional(lines.require_next()); count; count = lines.next()) {
+    if (detail::parse_number(*count) != static_cast<double>(system.sample.atom_count)) {
+      throw Error(lines.here(),
+                  fmt::format("expected the sample's number of atoms, {}, but found {}",
+                              system.sample.atom_count, detail::excerpt(*count)),
+                  "use a state of the same sample, such as its output.final");
+    }
+    const std::string comment(lines.require_next());
+    const Properties properties = read_properties(comment, lines.here());
+    enumerate_atoms(system.sample,
+                    [&](std::size_t /*first*/, const std::vector<std::optional<Atom>>& atoms) {
+                      for (const auto& atom : atoms) {
+                        const std::string_view line = lines.require_next();
+                        if (atom) read_atom(system, *atom, properties, line, lines.here());
+                      }
+                    });
+  }
+}
+
+}  // namespace sldsim

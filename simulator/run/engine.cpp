@@ -1,0 +1,43 @@
+#include "run/engine.hpp"
+
+#include <cctype>
+
+#include "output/observe.hpp"
+#include "run/initial_state.hpp"
+
+namespace sldsim {
+
+void Engine::start() {
+  set_initial_state(system);
+  initial_axes = sldsim::observe(system).body_axes;
+}
+
+Observables Engine::observe() {
+  Observables result = sldsim::observe(system);
+  result.step = dynamics.step();
+  result.time = dynamics.time();
+  result.body_axes = transposed(initial_axes) * result.body_axes;
+  result.supplied = summed(dynamics.ledger, *system.processes);
+  result.supplied.momentum = result.supplied.momentum / system.units.amu;
+  result.supplied.angular_momentum = result.supplied.angular_momentum / system.units.hbar;
+  return result;
+}
+
+// The site from 1 and the label, fit for a column name; an alloy may have one label twice.
+std::vector<std::string> Engine::sublattice_names() const {
+  const Sublattices& sublattices = system.sample.sublattices;
+  std::vector<std::string> names;
+  for (int n = 0; n < sublattices.size(); ++n) {
+    std::string name =
+        std::to_string(sublattices[n].site + 1) + "_" +
+        system.parameters.crystal.sites[sublattices[n].site].species[sublattices[n].species].label;
+    std::ranges::replace_if(
+        name, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
+    names.push_back(std::ranges::count(names, name) > 0
+                        ? name + "_" + std::to_string(sublattices[n].species + 1)
+                        : name);
+  }
+  return names;
+}
+
+}  // namespace sldsim

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "run/system.hpp"
+
+namespace sldsim {
+
+/// Sets the state as `config.initial` asks: spins or a file, then displacements, relaxation and
+/// heat.
+void set_initial_state(System& system);
+
+}  // namespace sldsim

@@ -1,0 +1,230 @@
+#include "sldsim/run.hpp"
+
+#include <fmt/core.h>
+
+#include <chrono>
+
+#include "integrators/time_scales.hpp"
+#include "output/observe.hpp"
+#include "output/run_outputs.hpp"
+#include "run/engine.hpp"
+
+namespace sldsim {
+namespace {
+
+namespace fs = std::filesystem;
+using Clock = std::chrono::steady_clock;
+
+// Between outputs the energy is still watched, at about a per cent of the cost.
+constexpr std::int64_t steps_per_health_check = 500;
+constexpr double seconds_per_poll = 0.1;
+constexpr double seconds_per_checkpoint = 600;
+
+double seconds_since(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+Balance balance_of(const Observables& o) {
+  return {o.energies.total() - o.supplied.energy(), o.momentum - o.supplied.momentum,
+          o.total_angular_momentum - o.supplied.angular_momentum};
+}
+
+fs::path checkpoint_path(const RunConfig& config) {
+  return config.output.checkpoint.value_or(
+      fs::path(config.source.empty() ? "run" : config.source).replace_extension(".checkpoint.h5"));
+}
+
+class Runner {
+ public:
+  Runner(const RunConfig& config, const RunControl& control)
+      : config_(config),
+        control_(control),
+        checkpoint_(checkpoint_path(config)),
+        engine_(config, load_parameters(config)),
+        system_(engine_.system),
+        names_(engine_.sublattice_names()) {}
+
+  RunSummary run() {
+    prepare();
+    summary_.first = engine_.observe();
+    if (!control_.resume) take_as_start(summary_.first);
+    RunOutputs outputs(system_, observable_columns(summary_.first, names_), progress_.marks);
+    if (!control_.resume) write(outputs, summary_.first, true, true);
+    if (!control_.resume && config_.output.checkpoint) save(outputs);
+
+    while (step() < config_.run.steps && !summary_.stopped_at_checkpoint) advance(outputs);
+    summary_.last = engine_.observe();
+    if (!summary_.stopped_at_checkpoint) finish(outputs);
+
+    summary_.atoms = system_.sample.atom_count;
+    summary_.steps = step();
+    const auto atom_steps =
+        static_cast<double>(summary_.atoms) * static_cast<double>(step() - summary_.first.step);
+    summary_.atom_steps_per_second = stepping_seconds_ > 0 ? atom_steps / stepping_seconds_ : 0;
+    summary_.seconds = seconds_since(started_);
+    summary_.kernels = system_.kernels->name();
+    summary_.errors = progress_.errors;
+    summary_.models = system_.parameters.provenance.models;
+    return summary_;
+  }
+
+ private:
+  [[nodiscard]] std::int64_t step() const { return engine_.dynamics.step(); }
+  [[nodiscard]] std::int64_t frame_interval() const {
+    return config_.output.trajectory_every.value_or(config_.output.every);
+  }
+
+  void prepare() {
+    if (system_.processes->rank() == 0) check_output_paths(config_, checkpoint_);
+    if (config_.run.steps > 0) {
+      if (const auto warning = check_time_step(system_); warning && control_.on_warning)
+        control_.on_warning(*warning);
+      engine_.dynamics.prepare();
+    }
+    if (control_.resume) return resume();
+    if (system_.processes->rank() == 0 && is_unfinished_checkpoint(checkpoint_)) {
+      throw Error(
+          {checkpoint_.string()},
+          "this is the checkpoint of an unfinished run, whose output a new one would overwrite",
+          "continue it with --resume, or delete the checkpoint to start anew");
+    }
+    engine_.start();
+  }
+
+  void resume() {
+    progress_ = read_checkpoint(system_, checkpoint_);
+    if (progress_.step > config_.run.steps) {
+      throw Error(
+          config_.where("run.steps"),
+          fmt::format("the checkpoint is at step {}, past the end of this run", progress_.step),
+          "raise run.steps");
+    }
+    engine_.dynamics.set_step(progress_.step);
+    engine_.initial_axes = progress_.initial_axes;
+    if (system_.processes->rank() == 0) engine_.dynamics.ledger = progress_.ledger;
+  }
+
+  void take_as_start(const Observables& first) {
+    const Energies& e = first.energies;
+    if (!std::isfinite(e.total()))
+      throw Error(config_.where("initial.state"), "the energy of the initial state is not finite",
+                  "check that no two atoms coincide");
+    double spins = 0;
+    for (int n = 0; n < system_.sample.sublattices.size(); ++n)
+      spins = std::max(spins, system_.sample.sublattices[n].spin_length);
+    progress_.initial = balance_of(first);
+    progress_.initial_axes = engine_.initial_axes;
+    progress_.energy_scale = std::abs(e.spin_lattice) + std::abs(e.lattice) + e.kinetic +
+                             static_cast<double>(system_.sample.atom_count) *
+                                 (1e-9 + spins * fastest_precession(system_));
+  }
+
+  void require_sane(const Observables& now) const {
+    const double error = std::abs(balance_of(now).energy - progress_.initial.energy);
+    const Ledger& supplied = now.supplied;
+    if (error < progress_.energy_scale + std::abs(supplied.spin_bath_energy) +
+                    std::abs(supplied.lattice_bath_energy) + std::abs(supplied.field_work))
+      return;
+    throw Error(
+        config_.where("run.dt"),
+        fmt::format("the run has blown up by step {}: {}", now.step,
+                    std::isfinite(error) ? fmt::format("the energy is off by {:.3g}", error)
+                                         : "the energy is not finite"),
+        fmt::format(
+            "use a smaller time step, such as dt = {:.2g}, or smaller initial displacements",
+            config_.run.dt / 4));
+  }
+
+  void write(RunOutputs& outputs, const Observables& now, bool row, bool frame) {
+    const Columns columns = observable_columns(now, names_);
+    if (frame) outputs.write_frame(now.step, now.time, columns);
+    if (!row) return;
+    outputs.write_row(columns);
+    const Balance balance = balance_of(now);
+    ConservationErrors& errors = progress_.errors;
+    errors.energy = std::max(errors.energy, std::abs(balance.energy - progress_.initial.energy));
+    errors.momentum =
+        std::max(errors.momentum, norm(balance.momentum - progress_.initial.momentum));
+    errors.angular_momentum =
+        std::max(errors.angular_momentum,
+                 norm(balance.angular_momentum - progress_.initial.angular_momentum));
+  }
+
+  void save(RunOutputs& outputs) {
+    progress_.step = step();
+    progress_.finished = step() == config_.run.steps;
+    progress_.ledger = summed(engine_.dynamics.ledger, *system_.processes);
+    progress_.marks = outputs.make_durable();
+    write_checkpoint(system_, progress_, checkpoint_);
+    last_saved_ = Clock::now();
+  }
+
+  // Up to the next step at which something is due, and for no longer than a poll may wait.
+  void integrate() {
+    const OutputConfig& output = config_.output;
+    std::int64_t steps = std::min(config_.run.steps - step(), steps_per_poll_);
+    for (const std::int64_t interval :
+         {output.every, frame_interval(), output.checkpoint_every.value_or(output.every),
+          steps_per_health_check}) {
+      steps = std::min(steps, interval - step() % interval);
+    }
+    const auto start = Clock::now();
+    engine_.dynamics.advance(steps);
+    const double seconds = system_.processes->max(seconds_since(start));
+    stepping_seconds_ += seconds;
+    steps_per_poll_ = static_cast<std::int64_t>(
+        std::clamp(seconds_per_poll * static_cast<double>(steps) / seconds, 4.0, 1e6));
+  }
+
+  void advance(RunOutputs& outputs) {
+    integrate();
+    const OutputConfig& output = config_.output;
+    const auto on_any_process = [&](bool flag) { return system_.processes->max(flag ? 1 : 0) > 0; };
+    const bool stop = on_any_process(control_.should_stop && control_.should_stop()) &&
+                      step() < config_.run.steps;
+    const bool row = step() % output.every == 0;
+    const bool frame = outputs.has_frames() && step() % frame_interval() == 0;
+    const bool due = output.checkpoint_every
+                         ? step() % *output.checkpoint_every == 0
+                         : output.checkpoint &&
+                               on_any_process(seconds_since(last_saved_) > seconds_per_checkpoint);
+    if (row || frame || due || stop || step() % steps_per_health_check == 0) {
+      const Observables now = engine_.observe();
+      require_sane(now);
+      write(outputs, now, row, frame);
+    }
+    if (stop || (due && step() < config_.run.steps)) save(outputs);
+    if (stop) summary_.stopped_at_checkpoint = checkpoint_;
+    if (control_.on_progress) control_.on_progress(step());
+  }
+
+  // A last row between two regular ones follows the checkpoint, so that a longer run drops it.
+  void finish(RunOutputs& outputs) {
+    require_sane(summary_.last);
+    if (config_.output.final) write_final_state(system_, summary_.last.time, *config_.output.final);
+    if (config_.output.checkpoint || control_.resume) save(outputs);
+    write(outputs, summary_.last, step() % config_.output.every != 0,
+          step() % frame_interval() != 0);
+  }
+
+  const Clock::time_point started_ = Clock::now();
+  const RunConfig& config_;
+  const RunControl& control_;
+  const fs::path checkpoint_;
+  Engine engine_;
+  System& system_;
+  const std::vector<std::string> names_;
+  Progress progress_;
+  RunSummary summary_;
+  Clock::time_point last_saved_ = started_;
+  double stepping_seconds_ = 0;
+  std::int64_t steps_per_poll_ = 4;
+};
+
+}  // namespace
+
+RunSummary run(const RunConfig& config, const RunControl& control) {
+  return Runner(config, control).run();
+}
+
+}  // namespace sldsim

@@ -1,0 +1,246 @@
+#include "run/toml_document.hpp"
+
+namespace sldsim {
+namespace {
+
+namespace fs = std::filesystem;
+using sldparam::Error;
+
+Cell to_cell(const Value& value, int lowest, int highest) {
+  const auto& parts = value.list(3, "three whole numbers, as in [4, 4, 4]");
+  Cell cell;
+  for (int axis = 0; axis < 3; ++axis)
+    cell[axis] = static_cast<int>(parts[axis].integer(lowest, highest));
+  return cell;
+}
+
+Vec3 to_direction(const Value& value) {
+  if (!std::isnormal(norm(value.vector()))) value.refuse("a direction, not zero");
+  return value.vector();
+}
+
+fs::path path_beside(const RunConfig& config, const Value& value) {
+  return config.source.parent_path() / value.text();
+}
+
+// A number, a list of [time, value], or a table {base, peak, center, width} for a Gaussian pulse.
+std::optional<Schedule> read_schedule(TomlDocument& toml, const std::string& key, double lowest) {
+  const auto level = [&](const Value& value) {
+    return lowest == 0 ? value.non_negative() : value.number();
+  };
+  const std::array pulse{toml.find(key + ".base"), toml.find(key + ".peak"),
+                         toml.find(key + ".center"), toml.find(key + ".width")};
+  if (const Value* value = toml.find(key)) {
+    if (value->items.empty()) return Schedule::constant(level(*value));
+    Schedule schedule;
+    schedule.points.clear();
+    for (const Value& item : value->items) {
+      const auto& point = item.list(2, "a number, or points such as [[0, 300], [5, 600]]");
+      if (!schedule.points.empty() && point[0].number() < schedule.points.back()[0])
+        value->refuse("sorted by time");
+      schedule.points.push_back({point[0].number(), level(point[1])});
+    }
+    return schedule;
+  }
+  for (const Value* part : pulse) {
+    if (part == nullptr) continue;
+    if (pulse[1] == nullptr || pulse[2] == nullptr || pulse[3] == nullptr)
+      throw Error(part->where, key + " is not a whole pulse", "give peak, center and width");
+    const double base = pulse[0] != nullptr ? level(*pulse[0]) : 0;
+    return Schedule{{{0, base}}, level(*pulse[1]) - base, pulse[2]->number(), pulse[3]->positive()};
+  }
+  return std::nullopt;
+}
+
+void read_model(TomlDocument& toml, RunConfig& config) {
+  if (const auto* v = toml.find("parameters")) config.parameters = path_beside(config, *v);
+  PaperCube cube;
+  if (const auto* v = toml.find("paper_cube.exchange")) cube.exchange = v->number();
+  if (const auto* v = toml.find("paper_cube.anisotropy")) cube.anisotropy = v->number();
+  if (const auto* v = toml.find("paper_cube.mass")) cube.mass = v->positive();
+  if (const auto* v = toml.find("paper_cube.spring_v0")) cube.spring_v0 = v->positive();
+  if (const auto* v = toml.find("paper_cube.spring_shells"))
+    cube.spring_shells = static_cast<int>(v->integer(1, 20));
+  if (const auto* v = toml.find("model"); v != nullptr && v->choice({"paper-cube"}) == 0) {
+    config.paper_cube = cube;
+    config.run.dt = 0.01;
+    config.sample.cells = {4, 4, 4};
+  }
+  if (const auto* v = toml.find("hamiltonian.offset")) config.hamiltonian.offset = v->boolean();
+  if (const auto* v = toml.find("hamiltonian.frame"))
+    config.hamiltonian.frame = static_cast<sldparam::FrameRule>(v->choice({"polar", "neighbor"}));
+}
+
+void read_sample(TomlDocument& toml, SampleConfig& sample) {
+  if (const auto* v = toml.find("sample.shape"))
+    sample.shape = static_cast<Shape>(v->choice({"box", "film", "cuboid", "sphere", "cylinder"}));
+  if (const auto* v = toml.find("sample.cells")) sample.cells = to_cell(*v, 1, 1'000'000);
+  if (sample.shape == Shape::film) sample.periodic = {true, true, false};
+  if (const auto* v = toml.find("sample.periodic")) {
+    for (int axis = 0; axis < 3; ++axis)
+      sample.periodic[axis] =
+          (v->kind == Value::Kind::boolean ? *v : v->list(3, "three times true or false")[axis])
+              .boolean();
+  }
+  if (const auto* v = toml.find("sample.supercell")) {
+    const auto& rows = v->list(3, "three vectors, as in [[0, 1, 1], [1, 0, 1], [1, 1, 0]]");
+    sample.supercell = {to_cell(rows[0], -50, 50), to_cell(rows[1], -50, 50),
+                        to_cell(rows[2], -50, 50)};
+  }
+  if (const auto* v = toml.find("sample.radius")) sample.radius = v->positive();
+  if (const auto* v = toml.find("sample.height")) sample.height = v->positive();
+  if (const auto* v = toml.find("sample.thickness")) sample.thickness = v->positive();
+  if (const auto* v = toml.find("sample.size")) {
+    const auto& edges = v->list(3, "three lengths");
+    sample.size = {edges[0].positive(), edges[1].positive(), edges[2].positive()};
+  }
+  if (const auto* v = toml.find("sample.strain")) {
+    const auto& rows = v->list(3, "a matrix, as in [[0.001, 0, 0], [0, 0, 0], [0, 0, 0]]");
+    sample.strain = {rows[0].vector(), rows[1].vector(), rows[2].vector()};
+  }
+  if (const auto* v = toml.find("sample.seed")) sample.seed = v->integer(0);
+}
+
+void read_initial(TomlDocument& toml, RunConfig& config) {
+  InitialConfig& initial = config.initial;
+  if (const auto* v = toml.find("initial.order"))
+    initial.order = static_cast<SpinOrder>(v->choice({"uniform", "random", "spiral"}));
+  if (const auto* v = toml.find("initial.spin")) initial.spin = to_direction(*v);
+  if (const auto* v = toml.find("initial.wave_vector")) initial.wave_vector = v->vector();
+  if (const auto* v = toml.find("initial.axis")) initial.axis = to_direction(*v);
+  if (const auto* v = toml.find("initial.displacement")) initial.displacement = v->non_negative();
+  if (const auto* v = toml.find("initial.seed")) initial.seed = v->integer(0);
+  if (const auto* v = toml.find("initial.state")) initial.state = path_beside(config, *v);
+  if (const auto* v = toml.find("initial.relax"))
+    initial.relax = static_cast<Relaxation>(v->choice({"none", "lattice", "spins", "all"}));
+  if (const auto* v = toml.find("initial.temperature")) initial.temperature = v->non_negative();
+  if (const auto* v = toml.find("initial.equilibration_steps"))
+    initial.equilibration_steps = v->integer(0);
+}
+
+void read_dynamics(TomlDocument& toml, RunConfig& config) {
+  DynamicsConfig& run = config.run;
+  if (const auto* v = toml.find("run.integrator"))
+    run.integrator = static_cast<Scheme>(v->choice({"suzuki-trotter", "midpoint"}));
+  if (const auto* v = toml.find("run.lattice"))
+    run.moving_lattice = v->choice({"moving", "frozen"}) == 0;
+  if (const auto* v = toml.find("run.dt")) run.dt = v->positive();
+  if (const auto* v = toml.find("run.steps")) run.steps = v->integer(0);
+  if (const auto* v = toml.find("run.kernels")) run.kernels = v->text();
+  if (const auto* v = toml.find("field.vector")) config.field.vector = v->vector();
+  if (const auto envelope = read_schedule(toml, "field.envelope", -HUGE_VAL))
+    config.field.envelope = *envelope;
+}
+
+// Returns what is amiss, for the caller to report once all keys are known to be spelt right.
+std::optional<Error> read_thermostat(TomlDocument& toml, RunConfig& config) {
+  ThermostatConfig& thermostat = config.thermostat;
+  if (const auto* v = toml.find("thermostat.damping")) thermostat.damping = v->non_negative();
+  if (const auto* v = toml.find("thermostat.friction")) thermostat.friction = v->non_negative();
+  if (const auto* v = toml.find("thermostat.seed")) thermostat.seed = v->integer(0);
+  const auto both = read_schedule(toml, "thermostat.temperature", 0);
+  const auto spins = read_schedule(toml, "thermostat.spin_temperature", 0);
+  const auto lattice = read_schedule(toml, "thermostat.lattice_temperature", 0);
+  thermostat.spin_temperature = spins.value_or(both.value_or(Schedule{}));
+  thermostat.lattice_temperature = lattice.value_or(both.value_or(Schedule{}));
+
+  const bool damped = toml.find("thermostat.damping") != nullptr;
+  const bool rubbed = toml.find("thermostat.friction") != nullptr;
+  if ((both && !damped && !rubbed) || (spins && !damped) || (lattice && !rubbed)) {
+    return Error(config.where("thermostat.temperature"),
+                 "a temperature is given, but no bath that has it",
+                 "add thermostat.damping for the spins or thermostat.friction for the lattice");
+  }
+  if ((thermostat.damping > 0 && !both && !spins) ||
+      (thermostat.friction > 0 && !both && !lattice)) {
+    return Error(config.where(damped ? "thermostat.damping" : "thermostat.friction"),
+                 "a bath has no temperature", "add thermostat.temperature, which may be 0");
+  }
+  return std::nullopt;
+}
+
+void read_output(TomlDocument& toml, RunConfig& config) {
+  OutputConfig& output = config.output;
+  if (const auto* v = toml.find("output.every")) output.every = v->integer(1);
+  if (const auto* v = toml.find("output.trajectory_every")) output.trajectory_every = v->integer(1);
+  if (const auto* v = toml.find("output.checkpoint_every")) output.checkpoint_every = v->integer(1);
+  if (const auto* v = toml.find("output.observables")) output.observables = path_beside(config, *v);
+  if (const auto* v = toml.find("output.snapshots")) output.snapshots = path_beside(config, *v);
+  if (const auto* v = toml.find("output.final")) output.final = path_beside(config, *v);
+  if (const auto* v = toml.find("output.checkpoint")) output.checkpoint = path_beside(config, *v);
+  if (const auto* v = toml.find("output.trajectory")) {
+    const fs::path path = path_beside(config, *v);
+    const bool is_xyz = path.extension() == ".xyz" || path.extension() == ".extxyz";
+    if (is_xyz && output.snapshots) v->refuse("an .h5md file when output.snapshots is set too");
+    (is_xyz ? output.snapshots : output.trajectory) = path;
+  }
+}
+
+// A key that would have no effect is as misleading as an unknown one.
+void require_consistent(const RunConfig& config) {
+  const auto has = [&](const std::string& key) { return config.key_locations.contains(key); };
+  const auto only_if = [&](bool applies, const std::string& key, const std::string& condition) {
+    if (!applies && has(key))
+      throw Error(config.where(key), key + " has no effect in this run",
+                  "remove it, or use " + condition);
+  };
+  const auto needs = [&](bool applies, const std::string& key, const std::string& by) {
+    if (applies && !has(key))
+      throw Error(config.where(by), key + " is missing", "add it; docs/run-file.md describes it");
+  };
+  if (config.parameters && config.paper_cube)
+    throw Error(config.where("model"), "both a parameter file and a model are named",
+                "keep one of the two");
+  for (const auto& [key, place] : config.key_locations) {
+    if (key.starts_with("paper_cube."))
+      only_if(config.paper_cube.has_value(), key, "model = \"paper-cube\"");
+    if (key.starts_with("field.envelope")) only_if(has("field.vector"), key, "field.vector");
+  }
+  const Shape shape = config.sample.shape;
+  const bool round = shape == Shape::sphere || shape == Shape::cylinder;
+  const bool capped = shape == Shape::cylinder && !config.sample.periodic[2];
+  const bool by_cells =
+      shape == Shape::box || shape == Shape::film || (shape == Shape::cylinder && !capped);
+  only_if(by_cells, "sample.cells", "a box, a film or a periodic cylinder");
+  only_if(round, "sample.radius", "a sphere or a cylinder");
+  only_if(capped, "sample.height", "a cylinder that is not periodic");
+  only_if(shape == Shape::cuboid, "sample.size", "shape = \"cuboid\"");
+  only_if(shape == Shape::film, "sample.thickness", "shape = \"film\"");
+  needs(by_cells && !config.paper_cube, "sample.cells", "sample.shape");
+  needs(round, "sample.radius", "sample.shape");
+  needs(capped, "sample.height", "sample.shape");
+  needs(shape == Shape::cuboid, "sample.size", "sample.shape");
+
+  const InitialConfig& initial = config.initial;
+  only_if(initial.order == SpinOrder::spiral, "initial.wave_vector", "order = \"spiral\"");
+  only_if(initial.order == SpinOrder::spiral, "initial.axis", "order = \"spiral\"");
+  only_if(initial.temperature.has_value(), "initial.equilibration_steps", "initial.temperature");
+  only_if(config.output.checkpoint.has_value(), "output.checkpoint_every", "output.checkpoint");
+  needs(initial.order == SpinOrder::spiral, "initial.wave_vector", "initial.order");
+  needs(config.run.dt == 0 && (config.run.steps > 0 || initial.temperature), "run.dt", "run.steps");
+  if (!config.run.moving_lattice && config.thermostat.friction > 0 &&
+      config.thermostat.damping == 0) {
+    only_if(false, "thermostat.friction", "a moving lattice, or thermostat.damping");
+  }
+}
+
+}  // namespace
+
+RunConfig read_run_file(const fs::path& path, const std::vector<std::string>& overrides) {
+  TomlDocument toml(path, overrides);
+  RunConfig config;
+  config.source = path;
+  config.key_locations = toml.locations();
+  read_model(toml, config);
+  read_sample(toml, config.sample);
+  read_initial(toml, config);
+  read_dynamics(toml, config);
+  const std::optional<Error> thermostat_problem = read_thermostat(toml, config);
+  read_output(toml, config);
+  toml.require_all_known();
+  if (thermostat_problem) throw Error(*thermostat_problem);
+  require_consistent(config);
+  return config;
+}
+
+}  // namespace sldsim

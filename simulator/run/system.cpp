@@ -1,0 +1,147 @@
+#include "run/system.hpp"
+
+#include <fmt/core.h>
+
+#include <limits>
+
+#include "kernels/fast_kernels.hpp"
+#include "kernels/polar_support.hpp"
+#include "run/memory.hpp"
+#include "sldparam/analysis/supercell.hpp"
+#include "terms/plain_kernels.hpp"
+
+namespace sldsim {
+namespace {
+
+void require_complete(const RunConfig& config, const Parameters& parameters) {
+  const sldparam::Location where = config.where("parameters");
+  const bool moves = config.run.moving_lattice;
+  if (moves && parameters.lattice.empty()) {
+    throw Error(
+        config.where(config.key_locations.contains("run.lattice") ? "run.lattice" : "parameters"),
+        "the atoms are to move, but the parameter file has no lattice",
+        "convert again with --elastic C11,C12,C44, --force-constants or --springs, or set "
+        "run.lattice = \"frozen\"");
+  }
+  if (!parameters.couplings.triplets.empty() && !parameters.couplings.has_complete_slc()) {
+    throw Error(where, "the spin-lattice tensors of some direction are unknown",
+                "convert again with all three tables, or with --expand");
+  }
+  for (const sldparam::Site& site : parameters.crystal.sites) {
+    for (const sldparam::Species& species : site.species) {
+      if (!species.moment)
+        throw Error(where, "the moment of " + species.label + " is unknown",
+                    "convert again with --moment " + species.label + "=MUB");
+      if (moves && !species.mass)
+        throw Error(where, "the mass of " + species.label + " is unknown",
+                    "convert again with --mass " + species.label + "=AMU");
+    }
+  }
+}
+
+Parameters prepared(const RunConfig& config, const Parameters& given) {
+  require_complete(config, given);
+  Parameters parameters =
+      config.sample.supercell ? sldparam::make_supercell(given, *config.sample.supercell) : given;
+  if (config.hamiltonian.frame) parameters.frame = *config.hamiltonian.frame;
+  return parameters;
+}
+
+// The arrays that the state, the integrator, the baths and the start need at one time.
+int state_arrays(const RunConfig& config, int sites, const Sublattices& sublattices) {
+  const bool spin_bath = config.thermostat.damping > 0 || config.initial.temperature;
+  const int spin_fields = (config.run.integrator == Scheme::midpoint ? 4 : 3) + (spin_bath ? 4 : 0);
+  const int relaxation = config.initial.relax == Relaxation::none ? 0 : 2;
+  return 3 * (2 + relaxation) * sites + 3 * (spin_fields + relaxation) * sublattices.size() +
+         sublattices.presence_arrays() + 1;
+}
+
+void require_memory(const RunConfig& config, const Processes& processes, double sites, double slots,
+                    int arrays) {
+  const double needed = slots * arrays * sizeof(double);
+  const double available =
+      std::min(available_memory() / processes.count_on_this_machine(), address_space_left());
+  const bool too_many = slots > std::numeric_limits<std::int32_t>::max();
+  if (processes.max(needed > available || too_many ? 1 : 0) == 0) return;
+  throw Error(
+      config.where(config.sample.shape == Shape::box ? "sample.cells" : "sample.shape"),
+      fmt::format(
+          "a box of {:.3g} sites needs about {:.3g} GB of memory{}, and {:.3g} GB are available",
+          sites, needed / 1e9, processes.count() > 1 ? " per process" : "", available / 1e9),
+      "use a smaller sample, a shorter --cutoff, or more machines");
+}
+
+std::unique_ptr<Kernels> make_kernels(const RunConfig& config, const Hamiltonian& hamiltonian,
+                                      const Sample& sample, const Coloring& coloring,
+                                      const stencil::FrameShells& shells, State& state) {
+  if (sample.atom_count == 0)
+    throw Error(config.where("sample.shape"), "the sample holds no atom", "make it larger");
+  if (config.run.moving_lattice && stencil::PolarSupport(sample, shells).has_atom_without_frame()) {
+    throw Error(config.where("sample.cells"),
+                "an atom has no polar frame, because its neighbours lie on one line",
+                "use a sample at least two atoms wide, neighbor frames, or a frozen lattice");
+  }
+  if (config.run.kernels != "plain")
+    return make_fast_kernels(hamiltonian, sample, coloring, shells, state, config.run.kernels);
+  if (sample.processes.count() > 1)
+    throw Error(config.where("run.kernels"), "the plain kernels run in one process only",
+                "use run.kernels = \"auto\"");
+  return make_plain_kernels(hamiltonian, sample, coloring, state);
+}
+
+}  // namespace
+
+struct System::Plan {
+  explicit Plan(const System& system) {
+    const Crystal& crystal = system.parameters.crystal;
+    const Extent& extent = system.geometry.extent();
+    const Sublattices sublattices(crystal, system.units);
+    for (int site = 0; site < crystal.site_count(); ++site) {
+      shells.push_back(system.hamiltonian.frame == FrameRule::polar
+                           ? frame_shells(crystal, site, system.geometry.is_dense())
+                           : std::vector<sldparam::NeighborShell>{});
+    }
+    const auto trial = stencil::compile(system.hamiltonian, sublattices, system.geometry,
+                                        {{{1, 1, 1}}, {{}, {1, 1, 1}}, {}}, shells);
+    for (std::size_t site = 0; site < shells.size(); ++site) {
+      if (trial.sites[site].polar_arms.empty()) shells[site].clear();
+    }
+
+    double slots = 1.0 / system.processes->count();
+    double sites = crystal.site_count();
+    for (int axis = 0; axis < 3; ++axis) {
+      slots *= extent.cells[axis] + (extent.periodic[axis] ? 2.0 : 1.0) * trial.reach[axis];
+      sites *= extent.cells[axis];
+    }
+    require_memory(
+        system.config, *system.processes, sites, slots,
+        trial.work_arrays() + state_arrays(system.config, crystal.site_count(), sublattices));
+    grid = system.processes->decompose(extent, trial.reach);
+  }
+
+  stencil::FrameShells shells;
+  std::optional<Grid> grid;
+};
+
+System::System(RunConfig run_config, const Parameters& given)
+    : config(std::move(run_config)),
+      units(config.paper_cube ? Units::reduced() : Units{}),
+      parameters(prepared(config, given)),
+      processes(make_processes()),
+      geometry(config, parameters.crystal),
+      hamiltonian(parameters, Sublattices(parameters.crystal, units), config.hamiltonian.offset),
+      plan_(std::make_unique<Plan>(*this)),
+      sample(parameters.crystal, geometry, *plan_->grid, units, *processes),
+      coloring(geometry.extent(), hamiltonian.spin_bonds()),
+      state{sample.site_vectors(), sample.site_vectors(), sample.spin_vectors()},
+      kernels(make_kernels(config, hamiltonian, sample, coloring, plan_->shells, state)) {}
+
+System::~System() = default;
+
+void System::refresh() {
+  sample.refresh(state.displacement);
+  sample.refresh(state.spin);
+  kernels->update_geometry();
+}
+
+}  // namespace sldsim

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "sample/coloring.hpp"
+#include "terms/hamiltonian.hpp"
+#include "terms/kernels.hpp"
+
+namespace sldsim {
+
+/// A sample with its Hamiltonian, its state and the kernels that act on it. Building it checks
+/// that the run is possible, before anything of the sample's size is allocated.
+class System {
+ public:
+  System(RunConfig run_config, const Parameters& given);
+  System(const System&) = delete;
+  System& operator=(const System&) = delete;
+  ~System();
+
+  /// After displacements or spins were set atom by atom.
+  void refresh();
+
+  const RunConfig config;
+  const Units units;
+  const Parameters parameters;
+  const std::unique_ptr<Processes> processes;
+  const Geometry geometry;
+  const Hamiltonian hamiltonian;
+
+ private:
+  struct Plan;
+  std::unique_ptr<Plan> plan_;
+
+ public:
+  const Sample sample;
+  const Coloring coloring;
+  State state;
+  const std::unique_ptr<Kernels> kernels;
+};
+
+}  // namespace sldsim

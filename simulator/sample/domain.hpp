@@ -1,0 +1,61 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "sample/grid.hpp"
+
+namespace sldsim {
+
+/// The processes that share a sample. This base class is a single one. Every call is collective.
+class Processes {
+ public:
+  virtual ~Processes() = default;
+
+  [[nodiscard]] virtual int rank() const { return 0; }
+  [[nodiscard]] virtual int count() const { return 1; }
+  /// How many of them share this machine's memory.
+  [[nodiscard]] virtual int count_on_this_machine() const { return 1; }
+
+  /// Chooses this process's cells, at least `reach` thick along any axis that is split.
+  virtual Grid decompose(const Extent& extent, const Cell& reach) {
+    return {extent, {{}, extent.cells}, reach};
+  }
+  /// Fills the ghosts that other processes own, along split axes, in consecutive arrays.
+  virtual void exchange(double* /*first_array*/, int /*arrays*/) {}
+
+  virtual void sum(std::span<double> /*values*/) const {}
+  [[nodiscard]] virtual double max(double value) const { return value; }
+  /// All processes' values on the first; empty on the others.
+  [[nodiscard]] virtual std::vector<double> gather(std::vector<double> values) const {
+    return values;
+  }
+};
+
+using ProcessesFactory = std::unique_ptr<Processes> (*)();
+
+/// Makes every simulation from now on distributed; null makes them serial again.
+void set_processes_factory(ProcessesFactory factory);
+std::unique_ptr<Processes> make_processes();
+
+/// Keeps ghost slots equal to the cells that they stand for.
+class Halo {
+ public:
+  Halo(const Grid& grid, Processes& processes);
+
+  void refresh(double* first_array, int arrays) const;
+
+ private:
+  struct Run {
+    Offset to;
+    Offset from;
+    Offset length;
+  };
+
+  Processes& processes_;
+  Offset stride_;
+  std::vector<Run> runs_;
+};
+
+}  // namespace sldsim

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <Random123/philox.h>
+
+#include <array>
+#include <cstdint>
+#include <numbers>
+
+#include "sample/common.hpp"
+
+namespace sldsim {
+
+/// Counter-based random numbers: a function of the seed, the purpose, the atom and the step, and
+/// so the same on any number of threads and processes, and after a restart.
+class Random {
+ public:
+  enum class Purpose : std::uint32_t {
+    species,
+    displacement,
+    spin,
+    momentum,
+    spin_bath,
+    lattice_bath
+  };
+
+  Random(std::uint64_t seed, Purpose purpose)
+      : key_{{low(seed), high(seed)}}, purpose_(static_cast<std::uint32_t>(purpose)) {}
+
+  /// Four numbers in (0, 1).
+  [[nodiscard]] std::array<double, 4> uniform(std::uint64_t atom, std::int64_t step = 0) const {
+    const auto bits =
+        r123::Philox4x32()({{low(atom), high(atom) | purpose_ << 28, low(step), high(step)}}, key_);
+    const auto unit = [&](int n) { return (bits[n] + 0.5) / 4294967296.0; };
+    return {unit(0), unit(1), unit(2), unit(3)};
+  }
+
+  /// Three standard normal numbers, by Box and Muller.
+  [[nodiscard]] Vec3 normal(std::uint64_t atom, std::int64_t step = 0) const {
+    const auto [a, b, c, d] = uniform(atom, step);
+    const double radius = std::sqrt(-2 * std::log(a));
+    constexpr double turn = 2 * std::numbers::pi;
+    return {radius * std::cos(turn * b), radius * std::sin(turn * b),
+            std::sqrt(-2 * std::log(c)) * std::cos(turn * d)};
+  }
+
+ private:
+  static std::uint32_t low(std::uint64_t value) { return static_cast<std::uint32_t>(value); }
+  static std::uint32_t high(std::uint64_t value) { return static_cast<std::uint32_t>(value >> 32); }
+
+  r123::Philox4x32::key_type key_;
+  std::uint32_t purpose_;
+};
+
+}  // namespace sldsim

@@ -1,0 +1,111 @@
+#include "terms/hamiltonian.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "sldparam/detail/linear_algebra.hpp"
+
+namespace sldsim {
+namespace {
+
+constexpr double round_off = 1e-15;
+
+template <class Term>
+bool any_anisotropic(const std::vector<Term>& terms) {
+  return std::ranges::any_of(terms, [](const Term& term) {
+    return std::ranges::any_of(term.tensor,
+                               [](const Mat3& block) { return traceless_part(block) != Mat3{}; });
+  });
+}
+
+// T = Σ_a (T_aa − T_ab − T_ac) e_a e_aᵀ + Σ_(ab) T_ab (e_a + e_b)(e_a + e_b)ᵀ for symmetric T.
+std::vector<UniaxialPiece> fixed_pieces() {
+  const auto symmetric = [](const Vec3& a, const Vec3& b) {
+    return 0.5 * (outer(a, b) + outer(b, a));
+  };
+  std::vector<UniaxialPiece> pieces;
+  for (int axis = 0; axis < 3; ++axis) {
+    const Vec3 a = Vec3::unit(axis);
+    const Vec3 b = Vec3::unit((axis + 1) % 3);
+    const Vec3 c = Vec3::unit((axis + 2) % 3);
+    pieces.push_back({a, symmetric(a, a - b - c)});
+    pieces.push_back({a + b, symmetric(a, b)});
+  }
+  return pieces;
+}
+
+}  // namespace
+
+Mat3 traceless_part(const Mat3& tensor) {
+  const double iso = sldparam::isotropic_part(tensor);
+  const Mat3 rest = tensor - iso * Mat3::identity();
+  return norm(rest) <= round_off * std::abs(iso) ? Mat3{} : rest;
+}
+
+bool PairTerms::has_varying_anisotropy() const {
+  return any_anisotropic(first_order) || any_anisotropic(second_order);
+}
+
+Hamiltonian::Hamiltonian(const Parameters& parameters, const Sublattices& sublattices, bool offset)
+    : crystal(parameters.crystal),
+      lattice(parameters.lattice),
+      frame(parameters.frame),
+      pairs(crystal.sites.size()) {
+  if (frame == FrameRule::neighbor) translations = sldparam::axis_translations(crystal);
+  const sldparam::Couplings& couplings = parameters.couplings;
+  std::map<sldparam::SpinPair, PairTerms> terms;
+  for (const auto& row : couplings.pairs) terms[row.spins].tensor += row.tensor;
+  for (const auto& row : couplings.triplets) {
+    if (row.k != row.spins.centre()) terms[row.spins].first_order.push_back({row.k, row.tensor});
+  }
+  for (const auto& row : couplings.quadruplets) {
+    if (row.k != row.spins.centre() && row.l != row.spins.centre())
+      terms[row.spins].second_order.push_back({row.k, row.l, row.tensor});
+  }
+  for (auto& [spins, pair] : terms) {
+    pair.spins = spins;
+    pair.own = sublattices.of(spins.i, spins.species_i);
+    pair.other = sublattices.of(spins.j.site, spins.species_j);
+    if (pair.own == Sublattices::none || pair.other == Sublattices::none) continue;
+    pair.reference = offset ? sublattices[pair.own].sign * sublattices[pair.other].sign : 0;
+    if (traceless_part(pair.tensor) == Mat3{}) {
+      pair.isotropic = pair.tensor[0].x;
+      pair.tensor = pair.isotropic * Mat3::identity();
+    } else if (!spins.on_site() || frame == FrameRule::polar) {
+      pair.isotropic = sldparam::isotropic_part(pair.tensor);
+    }
+    pairs[spins.i].push_back(std::move(pair));
+  }
+}
+
+std::vector<std::vector<Neighbor>> Hamiltonian::spin_bonds() const {
+  std::vector<std::set<Neighbor>> distinct(pairs.size());
+  for (const auto& of_site : pairs) {
+    for (const PairTerms& pair : of_site) {
+      if (pair.spins.on_site()) continue;
+      distinct[pair.spins.i].insert(pair.spins.j);
+      distinct[pair.spins.j.site].insert(pair.spins.reversed().j);
+    }
+  }
+  std::vector<std::vector<Neighbor>> bonds;
+  bonds.reserve(distinct.size());
+  for (const auto& neighbors : distinct) bonds.emplace_back(neighbors.begin(), neighbors.end());
+  return bonds;
+}
+
+UniaxialSplit split_on_site(const PairTerms& pair, FrameRule frame) {
+  if (pair.has_varying_anisotropy()) return {fixed_pieces()};
+  const Mat3 tensor = 0.5 * (pair.anisotropic() + transposed(pair.anisotropic()));
+  const auto [values, axes] = sldparam::detail::symmetric_eigen(tensor);
+  // Orthonormal axes have Σ (S·n)² = S·S, which saves the piece of the middle eigenvalue.
+  const bool shift = frame == FrameRule::polar;
+  UniaxialSplit split{{}, shift ? values.y : 0};
+  for (int n = 0; n < 3; ++n) {
+    if (std::abs(values[n] - split.remainder) <= round_off * norm(tensor)) continue;
+    split.pieces.push_back(
+        {axes[n], outer(axes[n], axes[n]) - (shift ? outer(axes[1], axes[1]) : Mat3{})});
+  }
+  return split;
+}
+
+}  // namespace sldsim

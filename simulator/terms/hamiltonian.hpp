@@ -1,0 +1,71 @@
+#pragma once
+
+#include <map>
+
+#include "sample/sublattices.hpp"
+
+namespace sldsim {
+
+/// All terms of one ordered pair of spins, for the centre i.
+struct PairTerms {
+  struct First {
+    Neighbor k;
+    std::array<Mat3, 3> tensor;
+  };
+  struct Second {
+    Neighbor k;
+    Neighbor l;
+    std::array<Mat3, 9> tensor;
+  };
+
+  sldparam::SpinPair spins;
+  int own = 0;    ///< the sublattice of i
+  int other = 0;  ///< the sublattice of j
+  Mat3 tensor;
+  std::vector<First> first_order;
+  std::vector<Second> second_order;
+  double reference = 0;  ///< what the isotropic spin-lattice term subtracts from S_i·S_j
+
+  /// The part of `tensor` that stays S_i·S_j. In neighbor frames an on-site tensor is kept whole,
+  /// so that −d S_z² becomes the paper's Eq. 5.
+  double isotropic = 0;
+  [[nodiscard]] Mat3 anisotropic() const { return tensor - isotropic * Mat3::identity(); }
+  /// True if a first- or second-order tensor has more than a trace.
+  [[nodiscard]] bool has_varying_anisotropy() const;
+};
+
+/// The parameters as the simulator uses them: without spinless pairs and the rows k = i.
+struct Hamiltonian {
+  Hamiltonian(const Parameters& parameters, const Sublattices& sublattices, bool offset);
+
+  /// Neighbor frames take the mean over the + and the − side.
+  [[nodiscard]] int sides() const { return frame == FrameRule::neighbor ? 2 : 1; }
+  /// For each site, the atoms that its spin interacts with, in either order.
+  [[nodiscard]] std::vector<std::vector<Neighbor>> spin_bonds() const;
+
+  const Crystal& crystal;
+  const sldparam::Lattice& lattice;
+  FrameRule frame;
+  std::array<Cell, 3> translations;           ///< along x, y and z, for neighbor frames
+  std::vector<std::vector<PairTerms>> pairs;  ///< by the site of i
+};
+
+/// J − tr J / 3, where the round-off of an isotropic J counts as zero.
+Mat3 traceless_part(const Mat3& tensor);
+
+/// c (S·n)² with c = Σ weight_αβ T_αβ: one of the uniaxial pieces of an on-site tensor T.
+struct UniaxialPiece {
+  Vec3 axis;
+  Mat3 weight;
+};
+
+/// Pieces whose sum is the on-site term, up to `remainder` S·S. A tensor that changes with the
+/// lattice has six fixed axes; a constant one is split along its own.
+struct UniaxialSplit {
+  std::vector<UniaxialPiece> pieces;
+  double remainder = 0;
+};
+
+UniaxialSplit split_on_site(const PairTerms& pair, FrameRule frame);
+
+}  // namespace sldsim

@@ -1,0 +1,17 @@
+find_package(Catch2 2.13 REQUIRED)
+include(Catch)
+
+add_library(test_support STATIC support/crystals.cpp)
+target_include_directories(test_support PUBLIC .)
+target_compile_definitions(test_support PRIVATE SLDPARAM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test_support PUBLIC sldparam::simulator fmt::fmt)
+sldparam_configure(test_support)
+
+file(GLOB sources CONFIGURE_DEPENDS model/*.cpp formats/*.cpp analysis/*.cpp simulator/*.cpp)
+add_executable(unit_tests ${sources})
+target_include_directories(unit_tests PRIVATE ../libsldparam/src ../simulator)
+target_link_libraries(unit_tests PRIVATE test_support Catch2::Catch2WithMain)
+# The work is in the libraries, and unoptimised tests compile several times as fast.
+target_compile_options(unit_tests PRIVATE -O0)
+sldparam_configure(unit_tests)
+catch_discover_tests(unit_tests PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1)

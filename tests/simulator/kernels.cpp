@@ -1,0 +1,112 @@
+#include <catch2/catch.hpp>
+
+#include "support/samples.hpp"
+
+using namespace testing;
+
+namespace {
+
+struct Case {
+  const char* name;
+  RunConfig config;
+  Parameters parameters;
+};
+
+RunConfig with_frame(RunConfig config, FrameRule frame) {
+  config.hamiltonian.frame = frame;
+  return config;
+}
+
+std::vector<Case> cases() {
+  RunConfig cube = paper_cube(5);
+  cube.initial = disordered({}).initial;
+  RunConfig periodic_cube = cube;
+  periodic_cube.sample.periodic = {true, true, true};
+  RunConfig sphere = moving(disordered({}), 1e-3);
+  sphere.sample.shape = sldsim::Shape::sphere;
+  sphere.sample.radius = 6;
+  RunConfig film = moving(disordered({5, 3, 2}), 1e-3);
+  film.sample.periodic = {true, true, false};
+  film.sample.strain = {{0.01, 0.02, 0}, {0, -0.01, 0}, {0.005, 0, 0}};
+  film.field.vector = {3, -2, 5};
+  const RunConfig free = moving(disordered({3, 2, 3}), 1e-3);
+  const RunConfig periodic = moving(disordered({3, 4, 3}, true), 1e-3);
+  return {{"free cube", cube, load_parameters(cube)},
+          {"periodic cube", periodic_cube, load_parameters(cube)},
+          {"chiral sphere", sphere, model_crystal("bcc_chiral")},
+          {"strained film in a field", film, random_couplings(triclinic(-1.3), every_term, 3.2, 1)},
+          {"isotropic coupling", periodic,
+           random_couplings(bcc(), exchange | isotropic_slc | springs, 3.0, 2)},
+          {"constant tensors", free,
+           random_couplings(triclinic(), pair_tensors | on_site_tensors | springs, 3.2, 3)},
+          {"alloy", periodic, random_couplings(alloy(), every_term, 3.0, 4)},
+          {"free neighbor frames", with_frame(free, FrameRule::neighbor),
+           random_couplings(orthorhombic(), every_term, 3.2, 5)},
+          {"periodic neighbor frames", with_frame(periodic, FrameRule::neighbor),
+           random_couplings(bcc(), every_term, 3.0, 6)},
+          {"alloy in neighbor frames", with_frame(free, FrameRule::neighbor),
+           random_couplings(alloy(), on_site_tensors | exchange | springs, 3.0, 7)}};
+}
+
+}  // namespace
+
+TEST_CASE("Every instruction set's kernels agree with the plain ones") {
+  for (auto [name, config, parameters] : cases()) {
+    for (const auto scheme : {sldsim::Scheme::suzuki_trotter, sldsim::Scheme::midpoint}) {
+      config.run.integrator = scheme;
+      config.run.kernels = "plain";
+      Simulation plain(config, parameters);
+      plain.advance(2);
+      const auto expected = plain.atoms(true);
+      const auto reference = plain.observe();
+      for (const std::string& set : sldsim::instruction_sets()) {
+        INFO(name << ", " << set << ", integrator " << static_cast<int>(scheme));
+        config.run.kernels = set;
+        Simulation fast(config, parameters);
+        fast.advance(2);
+        const auto found = fast.atoms(true);
+        for (const auto vector : {&AtomState::displacement, &AtomState::velocity, &AtomState::spin,
+                                  &AtomState::force, &AtomState::field}) {
+          CHECK(relative_difference(expected, found, vector) < 1e-12);
+        }
+        const auto observed = fast.observe();
+        using sldsim::Energies;
+        for (const auto term : {&Energies::exchange, &Energies::anisotropy, &Energies::dmi,
+                                &Energies::spin_lattice, &Energies::lattice}) {
+          CHECK(observed.energies.*term == Approx(reference.energies.*term)
+                                               .epsilon(1e-12)
+                                               .scale(static_cast<double>(found.size())));
+        }
+        CHECK(observed.spin_temperature == Approx(reference.spin_temperature).epsilon(1e-10));
+      }
+    }
+  }
+}
+
+TEST_CASE("Trajectories do not depend on the number of threads or on how the steps are divided") {
+  const bool cube = GENERATE(true, false);
+  RunConfig config = cube ? paper_cube(16) : moving(box({11, 12, 13}), 1e-3);
+  config.sample.periodic = {true, false, true};
+  config.initial = disordered({}).initial;
+  config.run.integrator = GENERATE(sldsim::Scheme::suzuki_trotter, sldsim::Scheme::midpoint);
+  if (GENERATE(true, false))
+    config.thermostat = {
+        0.1, 0.5, sldsim::Schedule::constant(1), sldsim::Schedule::constant(2), {}};
+  const Parameters parameters = cube ? load_parameters(config) : model_crystal("bcc_chiral");
+
+  const int usual = sldsim::thread_count();
+  std::vector<std::vector<AtomState>> results;
+  std::vector<double> balances;
+  for (const int threads : {1, 2, 3}) {
+    sldsim::set_thread_count(threads);
+    Simulation simulation(config, parameters);
+    for (int call = 0; call < threads; ++call) simulation.advance(6 / threads);
+    results.push_back(simulation.atoms());
+    balances.push_back(simulation.observe().energies.total() -
+                       simulation.observe().supplied.energy());
+    for (const auto vector : {&AtomState::displacement, &AtomState::velocity, &AtomState::spin})
+      CHECK(relative_difference(results[0], results.back(), vector) == 0);
+    CHECK(balances.back() == balances[0]);
+  }
+  sldsim::set_thread_count(usual);
+}

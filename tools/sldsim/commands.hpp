@@ -1,0 +1,27 @@
+#pragma once
+
+#include "common/command_line.hpp"
+#include "sldsim/run_config.hpp"
+
+namespace sldsim::cli {
+
+using namespace sldparam::cli;
+
+Command run_command();
+Command energy_command();
+Command spectrum_command();
+
+/// The run file and the options that `run` and `energy` share.
+struct RunArguments {
+  std::filesystem::path path;
+  std::vector<std::string> overrides;
+  int threads = 0;
+  bool json = false;
+
+  /// The options, which refer to this object.
+  std::vector<Option> options();
+  /// Reads the run file, and sets the number of threads.
+  [[nodiscard]] RunConfig read() const;
+};
+
+}  // namespace sldsim::cli

@@ -1,0 +1,129 @@
+#include "sldsim/run.hpp"
+
+#include <csignal>
+
+#include "common/json.hpp"
+#include "sldsim/commands.hpp"
+#include "sldsim/progress_bar.hpp"
+
+namespace sldsim::cli {
+namespace {
+
+using sldparam::Json;
+
+struct Arguments {
+  RunArguments run;
+  bool resume = false;
+};
+
+volatile std::sig_atomic_t stop_requested = 0;
+
+// A second Ctrl-C ends the program at once. Batch systems may send SIGTERM more than once.
+extern "C" void request_stop(int signal) {
+  stop_requested = 1;
+  if (signal == SIGINT) std::signal(SIGINT, SIG_DFL);
+}
+
+// Why a quantity is not expected to be conserved, if it is not.
+const char* angular_momentum_leak(const RunConfig& config) {
+  const auto& periodic = config.sample.periodic;
+  if (!config.run.moving_lattice) return "the frozen lattice takes it up";
+  return periodic[0] || periodic[1] || periodic[2] ? "the periodic boundaries take it up" : nullptr;
+}
+
+void print_summary(const RunConfig& config, const RunSummary& summary) {
+  const bool reduced = config.paper_cube.has_value();
+  const auto atoms = static_cast<double>(summary.atoms);
+  for (const std::string& model : summary.models) fmt::print("MODEL  {}\n", model);
+  fmt::print("{} atoms, {} steps to t = {:g}{}, in {:.1f} s", summary.atoms, summary.steps,
+             summary.last.time, reduced ? "" : " ps", summary.seconds);
+  if (summary.atom_steps_per_second > 0)
+    fmt::print(" ({:.3g} atom-steps/s, {} kernels)", summary.atom_steps_per_second,
+               summary.kernels);
+
+  const Ledger& supplied = summary.last.supplied;
+  const bool open = supplied.energy() != 0 || supplied.angular_momentum != Vec3{};
+  fmt::print("\nLargest error per atom{}:\n", open ? ", after booking baths and field" : "");
+  fmt::print("  energy            {:9.2e} {}\n", summary.errors.energy / atoms,
+             reduced ? "J" : "meV");
+  fmt::print("  momentum          {:9.2e} {}\n", summary.errors.momentum / atoms,
+             reduced ? "mu/(gamma a)" : "amu A/ps");
+  const char* unit = reduced ? "mu/gamma" : "hbar";
+  const char* leak = angular_momentum_leak(config);
+  fmt::print("  angular momentum  {:9.2e} {}{}\n", summary.errors.angular_momentum / atoms, unit,
+             leak != nullptr ? fmt::format(" (no error: {})", leak) : "");
+  if (leak == nullptr) {
+    fmt::print(
+        "The lattice's angular momentum changed by {:.2e} {} per atom.\n",
+        norm(summary.last.lattice_angular_momentum - summary.first.lattice_angular_momentum) /
+            atoms,
+        unit);
+  }
+}
+
+Json summary_json(const RunConfig& config, const RunSummary& summary,
+                  const std::vector<std::string>& warnings) {
+  return {{"atoms", summary.atoms},
+          {"steps", summary.steps},
+          {"atom_steps_per_second",
+           summary.atom_steps_per_second > 0 ? Json(summary.atom_steps_per_second) : Json()},
+          {"seconds", summary.seconds},
+          {"threads", thread_count()},
+          {"kernels", summary.kernels},
+          {"time", summary.last.time},
+          {"energy", summary.last.energies.total()},
+          {"magnetization", summary.last.magnetization},
+          {"errors",
+           {{"energy", summary.errors.energy},
+            {"momentum", summary.errors.momentum},
+            {"angular_momentum", angular_momentum_leak(config) == nullptr
+                                     ? Json(summary.errors.angular_momentum)
+                                     : Json()}}},
+          {"models", summary.models},
+          {"warnings", warnings}};
+}
+
+RunSummary run_with_progress(const RunConfig& config, bool resume,
+                             std::vector<std::string>& warnings) {
+  ProgressBar bar(config.run.steps);
+  std::signal(SIGINT, request_stop);
+  std::signal(SIGTERM, request_stop);
+  const auto warn = [&](const std::string& warning) {
+    fmt::print(stderr, "warning: {}\n", warnings.emplace_back(warning));
+  };
+  return run(config, {resume, [&](std::int64_t step) { bar.update(step); }, warn,
+                      [] { return stop_requested != 0; }});
+}
+
+void execute(const Arguments& arguments) {
+  const RunConfig config = arguments.run.read();
+  std::vector<std::string> warnings;
+  const RunSummary summary = run_with_progress(config, arguments.resume, warnings);
+  if (summary.stopped_at_checkpoint) {
+    throw sldparam::Error(fmt::format("stopped by a signal at step {}; the checkpoint is {}",
+                                      summary.steps, summary.stopped_at_checkpoint->string()),
+                          "repeat the command with --resume");
+  }
+  if (arguments.run.json) {
+    sldparam::print_json(summary_json(config, summary, warnings));
+  } else {
+    print_summary(config, summary);
+  }
+}
+
+}  // namespace
+
+Command run_command() {
+  const auto arguments = std::make_shared<Arguments>();
+  std::vector<Option> options = arguments->run.options();
+  options.push_back({"--resume", "", "continue from the checkpoint, and continue the output files",
+                     flag(arguments->resume)});
+  return {
+      "run",
+      "Run spin-lattice dynamics",
+      {"sldsim run run.toml", "sldsim run run.toml --set run.steps=100000 --threads 2 --resume"},
+      options,
+      [arguments] { execute(*arguments); }};
+}
+
+}  // namespace sldsim::cli
