@@ -15,3 +15,13 @@ target_link_libraries(unit_tests PRIVATE test_support Catch2::Catch2WithMain)
 target_compile_options(unit_tests PRIVATE -O0)
 sldparam_configure(unit_tests)
 catch_discover_tests(unit_tests PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1)
+
+# Always compiled, so that it cannot rot; tools/fuzz links it with libFuzzer.
+add_library(fuzz_targets OBJECT fuzz/readers.cpp)
+target_compile_definitions(fuzz_targets PRIVATE SLDPARAM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(fuzz_targets PUBLIC sldparam::simulator)
+sldparam_configure(fuzz_targets)
+if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+  add_executable(fuzz_readers)
+  target_link_libraries(fuzz_readers PRIVATE fuzz_targets -fsanitize=fuzzer)
+endif()

@@ -19,8 +19,14 @@ class Program:
         self.folder = folder
 
     def run(self, *arguments, status=0, **options):
-        result = subprocess.run([self.path, *map(str, arguments)], cwd=self.folder, text=True,
-                                capture_output=True, timeout=600, **options)
+        result = subprocess.run(
+            [self.path, *map(str, arguments)],
+            cwd=self.folder,
+            text=True,
+            capture_output=True,
+            timeout=600,
+            **options,
+        )
         assert result.returncode == status, result.stderr
         return result
 
@@ -75,18 +81,29 @@ def example(tmp_path):
 @pytest.fixture
 def model():
     """The input arguments of a model crystal."""
+
     def arguments(name):
         folder = ROOT / "data" / "model" / name
-        return [folder / "POSCAR", "--pairs", folder / "pairs.csv", "--slc", folder / "slc.csv",
-                "--moment", "Fe=2.2"]
+        return [
+            folder / "POSCAR",
+            "--pairs",
+            folder / "pairs.csv",
+            "--slc",
+            folder / "slc.csv",
+            "--moment",
+            "Fe=2.2",
+        ]
+
     return arguments
 
 
 @pytest.fixture
 def edit():
     """Replaces a text that must be in a file."""
+
     def replace(path, old, new, count=1):
         text = path.read_text()
         assert old in text
         path.write_text(text.replace(old, new, count))
+
     return replace

@@ -58,8 +58,13 @@ def table(titles: list[str], is_exchange: bool) -> list[str]:
         if is_exchange:
             values = [element(squared, vector, *ab) for ab in ((0, 0), (1, 1), (0, 1), (1, 0))]
         lines.append(
-            "     " + "    1" * 4 + "  " + "".join(f"{n:3}" for n in steps) + " "
-            + "".join(f"{x:7.3f}" for x in vector) + f" {math.sqrt(squared):7.3f} "
+            "     "
+            + "    1" * 4
+            + "  "
+            + "".join(f"{n:3}" for n in steps)
+            + " "
+            + "".join(f"{x:7.3f}" for x in vector)
+            + f" {math.sqrt(squared):7.3f} "
             + "".join(f"{value:15.8f}" for value in values)
         )
     return lines

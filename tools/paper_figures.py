@@ -31,11 +31,12 @@ class Study:
 
     def run(self, jobs: list[Job]) -> list[Array]:
         """Each job is a name, a run file of data/paper and overrides. They run side by side."""
+
         def one(job: Job) -> Array:
             name, run_file, overrides = job
             output = self.folder / f"{name}.csv"
             command = [self.sldsim, "run", ROOT / "data/paper" / run_file, "--threads", "1"]
-            for key, value in {**overrides, "output.observables": output}.items():
+            for key, value in [*overrides.items(), ("output.observables", output)]:
                 command += ["--set", f"{key}={value}"]
             subprocess.run(list(map(str, command)), check=True, stdout=subprocess.DEVNULL)
             rows: Array = np.genfromtxt(output, delimiter=",", names=True)
@@ -45,8 +46,16 @@ class Study:
             return list(pool.map(one, jobs))
 
     def peak(self, name: str, column: str) -> float:
-        command = [self.sldsim, "spectrum", self.folder / f"{name}.csv", "--column", column,
-                   "--json", "-o", self.folder / f"{name}_{column}_spectrum.csv"]
+        command = [
+            self.sldsim,
+            "spectrum",
+            self.folder / f"{name}.csv",
+            "--column",
+            column,
+            "--json",
+            "-o",
+            self.folder / f"{name}_{column}_spectrum.csv",
+        ]
         found = json.loads(subprocess.check_output(list(map(str, command))))
         return float(found["peaks"][column][0]["omega"])
 
@@ -55,8 +64,11 @@ class Study:
         twist = np.unwrap(np.arctan2(rows["n1y"] - rows["n2x"], rows["n1x"] + rows["n2y"]))
         weights = np.hanning(len(twist) - 1)
         rate = np.average(np.diff(twist) / np.diff(rows["time"]), weights=weights)
-        return {"fmr": self.peak(name, "Lx"),
-                "easy_axis": self.peak(name, "n3y"), "edh": float(rate)}
+        return {
+            "fmr": self.peak(name, "Lx"),
+            "easy_axis": self.peak(name, "n3y"),
+            "edh": float(rate),
+        }
 
     def save(self, figure: Figure, name: str) -> None:
         for axes in figure.axes:
@@ -72,18 +84,25 @@ def new_figure(columns: int) -> tuple[Figure, Any]:
 
 def precession(study: Study) -> dict[str, float]:
     steps = {"run.steps": 40_000_000 if study.full else 1_000_000}
-    free, frozen = study.run([("precession", "precession.toml", dict(steps)),
-                              ("frozen", "precession.toml", {"run.lattice": "frozen"})])
+    free, frozen = study.run(
+        [
+            ("precession", "precession.toml", dict(steps)),
+            ("frozen", "precession.toml", {"run.lattice": "frozen"}),
+        ]
+    )
     results = study.frequencies("precession", free) | {"fmr_frozen": study.peak("frozen", "my")}
     study.peak("precession", "my")
 
     figure, (motion, spectrum) = new_figure(2)
-    for name, rows, label, color in [("frozen", frozen, "frozen lattice", "silver"),
-                                     ("precession", free, "free cube", "C0")]:
+    for name, rows, label, color in [
+        ("frozen", frozen, "frozen lattice", "silver"),
+        ("precession", free, "free cube", "C0"),
+    ]:
         early = rows[rows["time"] <= 3200]
         motion.plot(early["time"], early["my"], color=color, linewidth=0.7, label=label)
-        omega, amplitude = np.loadtxt(study.folder / f"{name}_my_spectrum.csv", delimiter=",",
-                                      skiprows=2, unpack=True)
+        omega, amplitude = np.loadtxt(
+            study.folder / f"{name}_my_spectrum.csv", delimiter=",", skiprows=2, unpack=True
+        )
         spectrum.loglog(omega, amplitude, color=color, label=label)
     motion.set(xlabel=TIME, ylabel="$m_y$")
     spectrum.set(xlabel=OMEGA, ylabel="amplitude of $m_y$", xlim=(1e-3, 1), ylim=(1e-5, 1))
@@ -104,9 +123,13 @@ def precession(study: Study) -> dict[str, float]:
 def sizes(study: Study) -> dict[str, list[float]]:
     edges = [4, 5, 6, 8, 10, 12] if study.full else [4, 5, 6]
     jobs: list[Job] = [
-        (f"size_{edge}", "precession.toml",
-         {"sample.cells": [edge] * 3, "run.dt": 0.04, "run.steps": 14_000 * edge**2})
-        for edge in reversed(edges)]
+        (
+            f"size_{edge}",
+            "precession.toml",
+            {"sample.cells": [edge] * 3, "run.dt": 0.04, "run.steps": 14_000 * edge**2},
+        )
+        for edge in reversed(edges)
+    ]
     found = [study.frequencies(job[0], rows) for job, rows in zip(jobs, study.run(jobs))][::-1]
     results = {mode: [row[mode] for row in found] for mode in found[0]}
 
@@ -124,8 +147,12 @@ def sizes(study: Study) -> dict[str, list[float]]:
 def transfer(study: Study) -> dict[str, float]:
     edges = [4, 6, 8] if study.full else [4, 3]
     steps = 20_000_000 if study.full else 1_000_000
-    runs = study.run([(f"transfer_{edge}", "transfer.toml",
-                       {"sample.cells": [edge] * 3, "run.steps": steps}) for edge in edges])
+    runs = study.run(
+        [
+            (f"transfer_{edge}", "transfer.toml", {"sample.cells": [edge] * 3, "run.steps": steps})
+            for edge in edges
+        ]
+    )
     figure, (energy, momentum) = new_figure(2)
     for term in ("energy", "kinetic", "lattice", "exchange", "anisotropy"):
         start = runs[0][term][0] if term in ("exchange", "anisotropy") else 0
@@ -144,7 +171,7 @@ def transfer(study: Study) -> dict[str, float]:
 
 def mean_magnetization(rows: Array) -> tuple[float, float]:
     """The mean of |m| after a tenth of the run, and its error from 20 blocks."""
-    size = np.sqrt(rows["mx"] ** 2 + rows["my"] ** 2 + rows["mz"] ** 2)[len(rows) // 10:]
+    size = np.sqrt(rows["mx"] ** 2 + rows["my"] ** 2 + rows["mz"] ** 2)[len(rows) // 10 :]
     blocks = [block.mean() for block in np.array_split(size, 20)]
     return float(np.mean(blocks)), float(np.std(blocks, ddof=1) / np.sqrt(len(blocks)))
 
@@ -153,11 +180,19 @@ def magnetization(study: Study) -> dict[str, list[float]]:
     figure, axes = new_figure(1)
     results = {"temperature": TEMPERATURES}
     moving: dict[str, object] = {"run.lattice": "moving", "thermostat.friction": 0.1}
-    for name, overrides in [("spin_dynamics", {}), ("spin_lattice", moving)]:
-        steps = (600_000 if name == "spin_dynamics" else 200_000) * (20 if study.full else 1)
-        runs = study.run([(f"{name}_{kt}", "magnetization.toml",
-                           {**overrides, "thermostat.temperature": kt, "run.steps": steps})
-                          for kt in TEMPERATURES])
+    for name in ("spin_dynamics", "spin_lattice"):
+        overrides = moving if name == "spin_lattice" else {}
+        steps = (2_000_000 if name == "spin_dynamics" else 500_000) * (10 if study.full else 1)
+        runs = study.run(
+            [
+                (
+                    f"{name}_{kt}",
+                    "magnetization.toml",
+                    {**overrides, "thermostat.temperature": kt, "run.steps": steps},
+                )
+                for kt in TEMPERATURES
+            ]
+        )
         means, errors = zip(*map(mean_magnetization, runs))
         results |= {name: list(means), name + "_error": list(errors)}
         axes.errorbar(TEMPERATURES, means, errors, fmt="o", fillstyle="none", label=name)

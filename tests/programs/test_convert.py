@@ -37,23 +37,37 @@ def test_real_iron(sldparam, real, name):
     table = sldparam.json("decompose", summary["output"])
     assert table["slc"] is None
     assert [table["ssc"][part] for part in ("iso", "dia_a", "off_s", "dmi")] == approx(
-        [12.110557, 0.031736, 0.025077, 0], abs=1e-6)
+        [12.110557, 0.031736, 0.025077, 0], abs=1e-6
+    )
 
 
 def test_the_summary_is_one_screen(sldparam, real):
     text = sldparam("convert", real / "sprkkr/Fe_bcc_v9.4_tensor/Fe_jxc.out")
     assert len(text.splitlines()) <= 32
-    for phrase in (J_TABLE, D_TABLE, "Fe.pot_new", "Im-3m", "763.4 K (the log prints 763.4 K)",
-                   "ferromagnet has J < 0", "--elastic"):
+    for phrase in (
+        J_TABLE,
+        D_TABLE,
+        "Fe.pot_new",
+        "Im-3m",
+        "763.4 K (the log prints 763.4 K)",
+        "ferromagnet has J < 0",
+        "--elastic",
+    ):
         assert phrase in text
 
 
-@pytest.mark.parametrize("path, phrase", [
-    ("Fe_bcc_v8.6.0_tensor_log/Fe_jxc.out", "Fe_jxc.out:459: the log names the table " + J_TABLE),
-    ("companions/Fe_scf/Fe_SCF.out", "self-consistency run"),
-    ("companions/Fe_torque/Fe_torque.out", "Fe_torque.out:282: this log is of another task"),
-    ("companions/Fe_scf/Fe.pot_new", "only a structure"),
-])
+@pytest.mark.parametrize(
+    "path, phrase",
+    [
+        (
+            "Fe_bcc_v8.6.0_tensor_log/Fe_jxc.out",
+            "Fe_jxc.out:459: the log names the table " + J_TABLE,
+        ),
+        ("companions/Fe_scf/Fe_SCF.out", "self-consistency run"),
+        ("companions/Fe_torque/Fe_torque.out", "Fe_torque.out:282: this log is of another task"),
+        ("companions/Fe_scf/Fe.pot_new", "only a structure"),
+    ],
+)
 def test_real_files_without_couplings(sldparam, real, path, phrase):
     assert phrase in sldparam.fails("convert", real / "sprkkr" / path)
 
@@ -85,7 +99,7 @@ def test_h5py_reads_the_parameter_file(sldparam, example):
 def test_newer_and_damaged_parameter_files_are_refused(sldparam, example):
     sldparam("convert", "kkr.out")
     whole = (example / "kkr.sld.h5").read_bytes()
-    (example / "cut.h5").write_bytes(whole[:len(whole) // 2])
+    (example / "cut.h5").write_bytes(whole[: len(whole) // 2])
     assert "cut short" in sldparam.fails("info", "cut.h5")
     with h5py.File(example / "kkr.sld.h5", "r+") as file:
         file["pairs/j"][0] = 5
@@ -114,7 +128,7 @@ def test_without_the_potential_the_moments_are_unknown(sldparam, example):
 def test_a_cut_table_is_refused(sldparam, example, name, lost):
     text = (example / name).read_text()
     row = len(text.splitlines()[-1]) + 1
-    (example / name).write_text(text[:-{"row": row, "shell": 12 * row}.get(lost, lost)])
+    (example / name).write_text(text[: -{"row": row, "shell": 12 * row}.get(lost, lost)])
     message = sldparam.fails("convert", "kkr.out")
     assert ".dat:" in message and "cut short" in message
 
@@ -138,18 +152,35 @@ def test_inputs_are_never_overwritten(sldparam, example, output):
     assert output in sldparam.fails("convert", "kkr.out", "-o", output)
 
 
-@pytest.mark.parametrize("arguments", [
-    [], ["transmute"], ["convert"], ["convert", "kkr.out", "--frame", "lab"],
-    ["info", "kkr.out", "--moment", "2.2"], ["info", "kkr.out", "--cutoff", "-1"],
-    ["info", "kkr.out", "--elastic", "1,nan,3"],
-])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        [],
+        ["transmute"],
+        ["convert"],
+        ["convert", "kkr.out", "--frame", "lab"],
+        ["info", "kkr.out", "--moment", "2.2"],
+        ["info", "kkr.out", "--cutoff", "-1"],
+        ["info", "kkr.out", "--elastic", "1,nan,3"],
+    ],
+)
 def test_bad_usage(sldparam, example, arguments):
     assert sldparam.fails(*arguments, status=2).startswith("error: ")
 
 
 def test_overrides_and_cutoff(sldparam, example):
-    summary = sldparam.json("info", "kkr.out", "--moment", "Fe=2.5", "--mass", "Fe=57",
-                            "--alat", "2.9", "--cutoff", "3.0")
+    summary = sldparam.json(
+        "info",
+        "kkr.out",
+        "--moment",
+        "Fe=2.5",
+        "--mass",
+        "Fe=57",
+        "--alat",
+        "2.9",
+        "--cutoff",
+        "3.0",
+    )
     assert (summary["pairs"], summary["moments_muB"]) == (14, [2.5])
     assert summary["species"][0]["mass_amu"] == 57
     assert summary["volume_A3"] == approx(2.9**3 / 2)
@@ -159,7 +190,10 @@ def test_overrides_and_cutoff(sldparam, example):
 def test_decompose_by_shell_and_by_pair(sldparam, example):
     shells = sldparam.json("decompose", "kkr.out", "--by", "shell")["ssc"]["shells"]
     assert [(shell["count"], shell["mean_iso"]) for shell in shells] == [
-        (8, approx(-14)), (6, approx(-7)), (12, approx(0.25))]
+        (8, approx(-14)),
+        (6, approx(-7)),
+        (12, approx(0.25)),
+    ]
     pair = sldparam.json("decompose", "kkr.out", "--by", "pair")["ssc"]["pairs"][0]
     x, y, z = np.sign(pair["vector_A"])
     assert pair["off_s"] == approx([-0.01 * y * z, -0.01 * x * z, -0.01 * x * y])

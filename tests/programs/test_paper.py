@@ -8,13 +8,15 @@ from pytest import approx
 
 
 def test_the_quick_figures_give_the_papers_numbers(sldsim, root, tmp_path):
-    subprocess.run([root / "tools/paper_figures.py", "--sldsim", sldsim.path, "-o", tmp_path],
-                   check=True)
+    subprocess.run(
+        [root / "tools/paper_figures.py", "--sldsim", sldsim.path, "-o", tmp_path], check=True
+    )
     assert len(list(tmp_path.glob("*.png"))) == 5
     results = json.loads((tmp_path / "results.json").read_text())
 
     assert results["precession"] == approx(
-        {"fmr": 0.15188, "fmr_frozen": 0.14803, "easy_axis": 3.8975e-3, "edh": -1.816e-5}, rel=0.01)
+        {"fmr": 0.15188, "fmr_frozen": 0.14803, "easy_axis": 3.8975e-3, "edh": -1.816e-5}, rel=0.01
+    )
     for mode in ("easy_axis", "edh"):
         sizes = results["sizes"]
         slope = np.polyfit(np.log(sizes["edge"]), np.log(np.abs(sizes[mode])), 1)[0]

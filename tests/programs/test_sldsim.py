@@ -60,8 +60,11 @@ def vectors(rows, name):
 
 
 def settings(**values):
-    return [word for key, value in values.items()
-            for word in ("--set", f"{key.replace('__', '.')}={value}")]
+    return [
+        word
+        for key, value in values.items()
+        for word in ("--set", f"{key.replace('__', '.')}={value}")
+    ]
 
 
 @pytest.fixture
@@ -72,17 +75,33 @@ def run_file(sldparam, example):
 
 
 def test_real_iron_passes_angular_momentum_to_the_lattice(sldparam, sldsim, real, tmp_path):
-    sldparam("convert", real / "sprkkr/Fe_bcc_v9.4_tensor/Fe_jxc.out", "--elastic", ELASTIC,
-             "-o", "Fe.sld.h5")
+    sldparam(
+        "convert",
+        real / "sprkkr/Fe_bcc_v9.4_tensor/Fe_jxc.out",
+        "--elastic",
+        ELASTIC,
+        "-o",
+        "Fe.sld.h5",
+    )
     (tmp_path / "run.toml").write_text(RUN)
     errors = []
     for halvings in (1, 2):
-        sldsim("run", "run.toml", *settings(
-            sample__cells=[4, 4, 4], run__dt=0.001 / halvings, run__steps=2000 * halvings,
-            output__every=10 * halvings, output__trajectory_every=10000))
+        sldsim(
+            "run",
+            "run.toml",
+            *settings(
+                sample__cells=[4, 4, 4],
+                run__dt=0.001 / halvings,
+                run__steps=2000 * halvings,
+                output__every=10 * halvings,
+                output__trajectory_every=10000,
+            ),
+        )
         rows = table(tmp_path / "run.csv")
-        change = {name: np.linalg.norm(vectors(rows, name) - vectors(rows, name)[0], axis=1).max()
-                  for name in "PLJ"}
+        change = {
+            name: np.linalg.norm(vectors(rows, name) - vectors(rows, name)[0], axis=1).max()
+            for name in "PLJ"
+        }
         assert change["P"] < 1e-10
         assert change["L"] > 100 * change["J"]
         errors.append([np.abs(rows["energy"] - rows["energy"][0]).max(), change["J"]])
@@ -105,7 +124,8 @@ def test_the_outputs_agree_and_other_programs_open_them(sldsim, run_file):
     lattice = np.cross(end.positions, momenta).sum(axis=0) * amu_over_hbar
     assert lattice == approx(vectors(rows, "L")[-1], abs=1e-7)
     assert lattice - end.arrays["magmoms"].sum(axis=0) / 2.00231930436 == approx(
-        vectors(rows, "J")[-1], abs=1e-7)
+        vectors(rows, "J")[-1], abs=1e-7
+    )
     assert ase.io.read(run_file.parent / "frames.xyz", ":")[3].positions == approx(end.positions)
 
     universe = MDAnalysis.Universe(str(run_file.parent / "run.h5md"))
@@ -126,28 +146,36 @@ def test_a_final_state_starts_the_next_run(sldsim, run_file):
     assert np.shape(state["forces"]) == np.shape(state["fields"]) == (36, 3)
     assert "overwrite an input" in sldsim.fails("run", "run.toml", "--set", "initial.state=end.xyz")
     assert "end.xyz:1: expected the sample's number of atoms, 27" in sldsim.fails(
-        "energy", "run.toml", *settings(initial__state="end.xyz", sample__cells=[3, 3, 3]))
+        "energy", "run.toml", *settings(initial__state="end.xyz", sample__cells=[3, 3, 3])
+    )
 
 
-@pytest.mark.parametrize("old, new, phrase", [
-    ("steps = 200", "stesp = 200", "run.toml:12: unknown key 'run.stesp'\n  remedy: did you mean"),
-    ("[initial]", "[intial]", "did you mean 'initial.displacement'"),
-    ("dt = 0.001", "dt = 0.05", "run.toml:11: the time step dt = 0.05 blows up"),
-    ("dt = 0.001", "dt = -1", "run.toml:11: run.dt"),
-    ("dt = 0.001", "dt = 0,001", "run.toml:11:"),
-    ("dt = 0.001", "", "run.dt is missing"),
-    ("[4, 3, 3]", "[4, 3]", "run.toml:4: sample.cells"),
-    ("[4, 3, 3]", "[40000, 3000, 3000]", "GB of memory"),
-    ("[4, 3, 3]", "[1, 2, 2]\nperiodic = true", "meets its own image"),
-    ("[4, 3, 3]", "[4, 3, 3]\nradius = 5", "run.toml:5: sample.radius has no effect"),
-    ("[0.1, 0.0, 0.995]", "[0, 0, 0]", "run.toml:7: initial.spin"),
-    ('"Fe.sld.h5"', '"kkr.out"', "not an HDF5 file"),
-    ('"Fe.sld.h5"', '"Co.sld.h5"', "run.toml:1: the parameter file Co.sld.h5 does not exist"),
-    ('"run.csv"', '"Fe.sld.h5"', "overwrite an input"),
-    ('"run.csv"', '"end.xyz"', "same file"),
-    ('"end.xyz"', '"no/end.xyz"', "cannot write"),
-    ("[output]", "[thermostat]\ntemperature = 300\n[output]", "no bath"),
-])
+@pytest.mark.parametrize(
+    "old, new, phrase",
+    [
+        (
+            "steps = 200",
+            "stesp = 200",
+            "run.toml:12: unknown key 'run.stesp'\n  remedy: did you mean",
+        ),
+        ("[initial]", "[intial]", "did you mean 'initial.displacement'"),
+        ("dt = 0.001", "dt = 0.05", "run.toml:11: the time step dt = 0.05 blows up"),
+        ("dt = 0.001", "dt = -1", "run.toml:11: run.dt"),
+        ("dt = 0.001", "dt = 0,001", "run.toml:11:"),
+        ("dt = 0.001", "", "run.dt is missing"),
+        ("[4, 3, 3]", "[4, 3]", "run.toml:4: sample.cells"),
+        ("[4, 3, 3]", "[40000, 3000, 3000]", "GB of memory"),
+        ("[4, 3, 3]", "[1, 2, 2]\nperiodic = true", "meets its own image"),
+        ("[4, 3, 3]", "[4, 3, 3]\nradius = 5", "run.toml:5: sample.radius has no effect"),
+        ("[0.1, 0.0, 0.995]", "[0, 0, 0]", "run.toml:7: initial.spin"),
+        ('"Fe.sld.h5"', '"kkr.out"', "not an HDF5 file"),
+        ('"Fe.sld.h5"', '"Co.sld.h5"', "run.toml:1: the parameter file Co.sld.h5 does not exist"),
+        ('"run.csv"', '"Fe.sld.h5"', "overwrite an input"),
+        ('"run.csv"', '"end.xyz"', "same file"),
+        ('"end.xyz"', '"no/end.xyz"', "cannot write"),
+        ("[output]", "[thermostat]\ntemperature = 300\n[output]", "no bath"),
+    ],
+)
 def test_bad_run_files(sldsim, run_file, edit, old, new, phrase):
     edit(run_file, old, new)
     message = sldsim.run("run", "run.toml", status=1).stderr
@@ -162,9 +190,19 @@ def test_a_moving_lattice_needs_a_lattice(sldparam, sldsim, run_file):
 
 
 def test_a_run_that_blows_up_leaves_whole_rows_and_its_checkpoint(sldsim, run_file):
-    result = sldsim.run("run", "run.toml", *settings(
-        run__dt=0.03, run__steps=100000, initial__displacement=0.6, output__every=1,
-        output__checkpoint="run.checkpoint", output__checkpoint_every=1), status=1)
+    result = sldsim.run(
+        "run",
+        "run.toml",
+        *settings(
+            run__dt=0.03,
+            run__steps=100000,
+            initial__displacement=0.6,
+            output__every=1,
+            output__checkpoint="run.checkpoint",
+            output__checkpoint_every=1,
+        ),
+        status=1,
+    )
     assert "has blown up by step" in result.stderr
     assert np.isfinite(np.atleast_1d(table(run_file.parent / "run.csv"))["energy"]).all()
     assert not (run_file.parent / "end.xyz").exists()
@@ -179,8 +217,13 @@ def test_a_full_disk_ends_the_run_and_it_can_be_resumed(sldsim, run_file, keep):
     run_file.write_text("\n".join(lines))
     options = settings(run__steps=1000, output__every=2, output__checkpoint_every=20)
     room = 2_500_000 if keep == "trajectory" else 200_000
-    result = sldsim.run("run", "run.toml", *options, status=1,
-                        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
+    result = sldsim.run(
+        "run",
+        "run.toml",
+        *options,
+        status=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    )
     assert "cannot write" in result.stderr
     assert not list(run_file.parent.glob("*.part*"))
     if keep == "observables":
@@ -197,8 +240,9 @@ def test_a_broken_run_resumes_bit_for_bit(sldsim, run_file, how):
     for name in OUTPUTS:
         (folder / name).unlink()
 
-    process = subprocess.Popen([sldsim.path, "run", "run.toml"], cwd=folder, text=True,
-                               stderr=subprocess.PIPE)
+    process = subprocess.Popen(
+        [sldsim.path, "run", "run.toml"], cwd=folder, text=True, stderr=subprocess.PIPE
+    )
     rows = folder / "run.csv"
     while process.poll() is None and not (rows.exists() and rows.stat().st_size > 40_000):
         time.sleep(0.002)
@@ -208,8 +252,10 @@ def test_a_broken_run_resumes_bit_for_bit(sldsim, run_file, how):
     assert how == signal.SIGKILL or "--resume" in message
 
     assert "unfinished run" in sldsim.run("run", "run.toml", status=1).stderr
-    assert "run.dt is 0.002, but was 0.001" in sldsim.run(
-        "run", "run.toml", "--resume", "--set", "run.dt=0.002", status=1).stderr
+    assert (
+        "run.dt is 0.002, but was 0.001"
+        in sldsim.run("run", "run.toml", "--resume", "--set", "run.dt=0.002", status=1).stderr
+    )
     sldsim("run", "run.toml", "--resume", "--threads", "2")
     assert [name for name in OUTPUTS if (folder / name).read_bytes() != unbroken[name]] == []
 
@@ -226,6 +272,11 @@ def test_a_finished_run_can_be_made_longer(sldsim, run_file):
 def test_progress_is_shown_on_a_terminal_only(sldsim, run_file):
     assert sldsim.run("run", "run.toml").stderr == ""
     ours, theirs = pty.openpty()
-    subprocess.run([sldsim.path, "run", "run.toml"], cwd=run_file.parent, stderr=theirs,
-                   stdout=subprocess.DEVNULL, check=True)
+    subprocess.run(
+        [sldsim.path, "run", "run.toml"],
+        cwd=run_file.parent,
+        stderr=theirs,
+        stdout=subprocess.DEVNULL,
+        check=True,
+    )
     assert "remaining" in os.read(ours, 10000).decode()

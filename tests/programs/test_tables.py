@@ -30,9 +30,16 @@ def converted(rows, value_factor, length, convention):
     for row in rows:
         counting = 2 if convention.endswith("bond") and not is_on_site(row) else 1
         factor = value_factor * counting * (-1 if convention[0] == "-" else 1)
-        result.append({name: float(value) * factor if name.startswith("J_")
-                       else float(value) / length if "_i" in name else value
-                       for name, value in row.items()})
+        result.append(
+            {
+                name: float(value) * factor
+                if name.startswith("J_")
+                else float(value) / length
+                if "_i" in name
+                else value
+                for name, value in row.items()
+            }
+        )
     return result
 
 
@@ -57,19 +64,28 @@ def crystal(request, root):
     return folder, json.loads((folder / "expected.json").read_text())
 
 
-@pytest.mark.parametrize("energy, per, positions, convention", [
-    ("meV", "angstrom", "angstrom", "+ordered"), ("eV", "bohr", "alat", "-ordered"),
-    ("mRy", "alat", "bohr", "+bond"), ("Ry", "angstrom", "alat", "-bond"),
-])
+@pytest.mark.parametrize(
+    "energy, per, positions, convention",
+    [
+        ("meV", "angstrom", "angstrom", "+ordered"),
+        ("eV", "bohr", "alat", "-ordered"),
+        ("mRy", "alat", "bohr", "+bond"),
+        ("Ry", "angstrom", "alat", "-bond"),
+    ],
+)
 def test_model_crystals(sldparam, tmp_path, crystal, energy, per, positions, convention):
     folder, expected = crystal
     lengths = {"angstrom": 1, "bohr": BOHR, "alat": expected["lattice_constant_A"]}
     tables = [("pairs.csv", energy, 1), ("slc.csv", f"{energy}/{per}", lengths[per])]
     for name, unit, factor in tables:
-        rows = converted(rows_of(folder / name), factor / ENERGIES[energy], lengths[positions],
-                         convention)
-        write_table(tmp_path / name, rows,
-                    f"# unit: {unit}\n# positions: {positions}\n# hamiltonian: {convention}\n")
+        rows = converted(
+            rows_of(folder / name), factor / ENERGIES[energy], lengths[positions], convention
+        )
+        write_table(
+            tmp_path / name,
+            rows,
+            f"# unit: {unit}\n# positions: {positions}\n# hamiltonian: {convention}\n",
+        )
     arguments = [folder / "POSCAR", "--pairs", "pairs.csv", "--slc", "slc.csv"]
     assert_expected(sldparam, arguments, expected)
     sldparam("convert", *arguments, "-o", "model.h5")
@@ -81,9 +97,14 @@ def test_three_files_that_state_nothing(sldparam, tmp_path, crystal):
     rows = converted(rows_of(folder / "slc.csv"), BOHR, expected["lattice_constant_A"], "-ordered")
     names = [f"Fe_full_tensor_ij-uk_{mu}_displacement.csv" for mu in "xyz"]
     for mu, name in zip("xyz", names):
-        write_table(tmp_path / name, [
-            {key: value for key, value in row.items() if key not in ("i", "mu")} | {"type": 1}
-            for row in rows if row["mu"] == mu])
+        write_table(
+            tmp_path / name,
+            [
+                {key: value for key, value in row.items() if key not in ("i", "mu")} | {"type": 1}
+                for row in rows
+                if row["mu"] == mu
+            ],
+        )
     arguments = [folder / "POSCAR", "--pairs", folder / "pairs.csv", "--slc", *names]
     assert "never guessed" in sldparam.fails("info", *arguments)
     arguments += ["--slc-unit", "meV/bohr"]
@@ -96,12 +117,16 @@ def test_each_bond_listed_once_without_the_rows_k_equal_i(sldparam, tmp_path, cr
     folder, expected = crystal
     header = "# positions: angstrom\n# hamiltonian: +bond\n"
     for name, unit in [("pairs.csv", "meV"), ("slc.csv", "meV/angstrom")]:
-        rows = [row for row in converted(rows_of(folder / name), 1, 1, "+bond")
-                if (row["x_ij"], row["y_ij"], row["z_ij"]) >= (0, 0, 0)
-                and any(row.get(f"{axis}_ik", 1) for axis in "xyz")]
+        rows = [
+            row
+            for row in converted(rows_of(folder / name), 1, 1, "+bond")
+            if (row["x_ij"], row["y_ij"], row["z_ij"]) >= (0, 0, 0)
+            and any(row.get(f"{axis}_ik", 1) for axis in "xyz")
+        ]
         write_table(tmp_path / name, rows, f"# unit: {unit}\n" + header)
-    assert_expected(sldparam, [folder / "POSCAR", "--pairs", "pairs.csv", "--slc", "slc.csv"],
-                    expected)
+    assert_expected(
+        sldparam, [folder / "POSCAR", "--pairs", "pairs.csv", "--slc", "slc.csv"], expected
+    )
 
 
 def test_one_direction_is_not_enough_until_expanded(sldparam, root, tmp_path):
@@ -112,14 +137,23 @@ def test_one_direction_is_not_enough_until_expanded(sldparam, root, tmp_path):
     arguments = [folder / "POSCAR", "--pairs", folder / "pairs.csv", "--slc", "x.csv"]
     assert sldparam.json("magnetoelastic", *arguments)["constants"] is None
     assert sldparam.json("decompose", *arguments, "--direction", "y")["slc"] is None
-    assert_expected(sldparam, arguments + ["--expand"],
-                    json.loads((folder / "expected.json").read_text()))
+    assert_expected(
+        sldparam, arguments + ["--expand"], json.loads((folder / "expected.json").read_text())
+    )
 
 
 def test_the_slc_row_for_any_displacement(sldparam, model):
     usual = sldparam.json("decompose", *model("bcc_neel"))["slc"]["iso"]
-    other = sldparam.json("decompose", *model("bcc_neel"), "--displacement", "0.01",
-                          "--direction", "1,1,1", "--by", "elements")["slc"]
+    other = sldparam.json(
+        "decompose",
+        *model("bcc_neel"),
+        "--displacement",
+        "0.01",
+        "--direction",
+        "1,1,1",
+        "--by",
+        "elements",
+    )["slc"]
     assert other["iso"] == approx(usual / 3 * 3**0.5)
     assert other["elements"]["Fe-Fe"]["iso"] == other["iso"]
 
@@ -149,9 +183,20 @@ def test_a_second_order_table(sldparam, sldsim, root, tmp_path):
     folder = root / "data/model/bcc_chiral"
     (tmp_path / "run.toml").write_text(
         'parameters = "p.h5"\nhamiltonian.offset = false\nrun.lattice = "frozen"\n[sample]\n'
-        "cells = [1, 1, 1]\nperiodic = true\nstrain = [[0.01, 0, 0], [0, 0, 0], [0, 0, 0]]\n")
-    summary = sldparam.json("convert", folder / "POSCAR", "--pairs", folder / "pairs.csv",
-                            "--slc", "second.csv", "--moment", "Fe=2", "-o", "p.h5")
+        "cells = [1, 1, 1]\nperiodic = true\nstrain = [[0.01, 0, 0], [0, 0, 0], [0, 0, 0]]\n"
+    )
+    summary = sldparam.json(
+        "convert",
+        folder / "POSCAR",
+        "--pairs",
+        folder / "pairs.csv",
+        "--slc",
+        "second.csv",
+        "--moment",
+        "Fe=2",
+        "-o",
+        "p.h5",
+    )
     assert summary["quadruplets"] > 1  # the reversed pair was added
     energy = sldsim.json("energy", "run.toml")["terms"]["spin_lattice"]
     assert energy == approx(2 * 3 * (0.01 * 1.435 / BOHR) ** 2)
@@ -173,15 +218,26 @@ def test_check_names_the_wrong_row_and_project_repairs_it(sldparam, root, tmp_pa
     assert sldparam.json("check", "POSCAR.sld.h5")["checks"]["translation"]["passed"]
 
 
-@pytest.mark.parametrize("old, new, phrase", [
-    ("# unit: meV", "# unit: kelvin", "pairs.csv:2: 'kelvin' is no unit"),
-    ("J_zy", "J_zq", "pairs.csv:5: the column 'j_zy' is missing"),
-    ("1,1.425500535,-1.425500535", "1,1.2,-1.425500535", "pairs.csv:7: no atom lies at"),
-    ("1,1.425500535,-1.425500535", "2,1.425500535,-1.425500535", "pairs.csv:7: the site i is 2"),
-    ("1,1.425500535,-1.425500535", "1,-1.425500535,-1.425500535", "pairs.csv:7: this row gives"),
-    ("-9.667168558", "nan", "pairs.csv:6: field 5 is 'nan'"),
-    ("-9.667168558", "-9,667168558", "decimal commas"),
-])
+@pytest.mark.parametrize(
+    "old, new, phrase",
+    [
+        ("# unit: meV", "# unit: kelvin", "pairs.csv:2: 'kelvin' is no unit"),
+        ("J_zy", "J_zq", "pairs.csv:5: the column 'j_zy' is missing"),
+        ("1,1.425500535,-1.425500535", "1,1.2,-1.425500535", "pairs.csv:7: no atom lies at"),
+        (
+            "1,1.425500535,-1.425500535",
+            "2,1.425500535,-1.425500535",
+            "pairs.csv:7: the site i is 2",
+        ),
+        (
+            "1,1.425500535,-1.425500535",
+            "1,-1.425500535,-1.425500535",
+            "pairs.csv:7: this row gives",
+        ),
+        ("-9.667168558", "nan", "pairs.csv:6: field 5 is 'nan'"),
+        ("-9.667168558", "-9,667168558", "decimal commas"),
+    ],
+)
 def test_bad_tables(sldparam, root, tmp_path, edit, old, new, phrase):
     folder = root / "data/model/bcc_neel"
     (tmp_path / "pairs.csv").write_text((folder / "pairs.csv").read_text())

@@ -9,5 +9,7 @@ Command info_command();
 Command decompose_command();
 Command magnetoelastic_command();
 Command check_command();
+Command displace_command();
+Command differentiate_command();
 
 }  // namespace sldparam::cli

@@ -23,6 +23,11 @@ fs::path default_output(const fs::path& input) {
   return name.stem().string() + ".sld.h5";
 }
 
+Option output_option(Arguments& arguments) {
+  return {"-o,--output", "FILE", "default: the input's name with .sld.h5, in the current folder",
+          text(arguments.output)};
+}
+
 void run(const Arguments& arguments) {
   const Parameters parameters = arguments.input.read();
   const fs::path output = arguments.output.value_or(default_output(arguments.input.path));
@@ -51,10 +56,30 @@ Command convert_command() {
           {"sldparam convert Fe_jxc.out",
            "sldparam convert Fe_jxc.out --elastic 243.1,138.1,121.9 -o Fe.sld.h5",
            "sldparam convert POSCAR --pairs pairs.csv --slc slc.csv --moment Fe=2.2"},
-          arguments->input.with({{"-o,--output", "FILE",
-                                  "default: the input's name with .sld.h5, in the current folder",
-                                  text(arguments->output)}}),
+          arguments->input.with({output_option(*arguments)}),
           [arguments] { run(*arguments); }};
+}
+
+// A conversion whose spin-lattice tensors come from other runs.
+Command differentiate_command() {
+  const auto arguments = std::make_shared<Arguments>();
+  InputOptions& options = arguments->input.options;
+  const auto differentiate = [arguments, &options] {
+    if (options.displaced.empty() == options.volumes.empty())
+      throw UsageError("give either --displaced or --volumes");
+    run(*arguments);
+  };
+  return {"differentiate",
+          "Build the spin-lattice tensors from finished runs, and write the parameter file",
+          {"sldparam differentiate Fe_jxc.out --displaced displaced/run01/Fe_jxc.out -o Fe.sld.h5",
+           "sldparam differentiate a2.87/Fe_jxc.out --volumes a2.84/Fe_jxc.out a2.90/Fe_jxc.out"},
+          arguments->input.with(
+              {output_option(*arguments),
+               {"--displaced", "RUN", "the runs of the supercells of `sldparam displace`",
+                texts(options.displaced), Option::Arity::list},
+               {"--volumes", "RUN", "runs at other volumes, for an isotropic dJ/dr",
+                texts(options.volumes), Option::Arity::list}}),
+          differentiate};
 }
 
 }  // namespace sldparam::cli

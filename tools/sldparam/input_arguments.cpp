@@ -31,6 +31,8 @@ std::vector<Option> table_options(InputOptions& o) {
       {"--pairs", "FILE", "table of pair tensors", texts(o.pairs), Arity::repeatable},
       {"--slc", "FILE", "tables of first- or second-order spin-lattice tensors", texts(o.slc),
        Arity::list},
+      {"--merge", "RUN", "runs of the crystal turned, which complete the tensors", texts(o.merge),
+       Arity::list},
       {"--pairs-unit", "UNIT", "for tables that do not state it: meV, eV, mRy or Ry",
        text(o.pairs_unit)},
       {"--slc-unit", "UNIT", "likewise, per angstrom, bohr or alat: meV/bohr", text(o.slc_unit)},
@@ -64,6 +66,8 @@ std::vector<Option> lattice_options(InputOptions& o) {
   return {
       {"--elastic", "C11,C12,C44",
        "GPa; hexagonal C11,C12,C13,C33,C44; tetragonal also C66; or 9 or 21", numbers(o.elastic)},
+      {"--force-constants", "FILE", "phonopy's, with phonopy.yaml or SPOSCAR beside it",
+       text(o.force_constants)},
       {"--springs", "K1,K2,...", "k (r - R)^2 / 2 per bond, by shell, in meV/A^2",
        numbers(o.springs)},
       {"--spring-v0", "V0", "V0 (r - R)^2 / R per bond, in meV/A", positive(o.spring_v0)},
@@ -79,6 +83,8 @@ std::vector<Option> coupling_options(InputOptions& o) {
   return {
       {"--frame", "RULE", "local frames: polar (the default) or neighbor", frame},
       {"--cutoff", "ANGSTROM", "largest distance between coupled spins", positive(o.cutoff)},
+      {"--uppasd-old-dm", "", "the DM file is for UppASD 6.0.2 or older, whose sign is opposite",
+       flag(o.uppasd_old_dm_sign)},
       {"--expand", "", "add the rows that follow from the space group", flag(o.expand)},
       {"--symmetrize", "", "average all tensors over the space group", flag(o.symmetrize)},
       {"--project", "", "make the smallest change that obeys the sum rules", flag(o.project)},

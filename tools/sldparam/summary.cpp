@@ -181,7 +181,7 @@ void print_text(const Parameters& p, const Summary& summary) {
   if (p.lattice.empty())
     print_labelled(
         "missing",
-        {"a lattice, for runs in which atoms move: add --elastic C11,C12,C44 or --springs"});
+        {"a lattice, for runs in which atoms move: add --elastic, --force-constants or --springs"});
   print_labelled("warning", summary.warnings);
 }
 

@@ -21,7 +21,7 @@ void print_models(const Provenance& provenance) { print_labelled("MODEL", proven
 
 std::string describe_failure(const CheckResult& check, const Provenance& provenance) {
   const std::string place = provenance.locate(check.worst).text();
-  return fmt::format("{}: {}{:.3g} {} ({:.2g} % of the largest term){}", check.title,
+  return fmt::format("{}: {}{:.3g} {} ({:.3g} % of the largest term){}", check.title,
                      check.key.ends_with("decay") ? "" : "off by ", check.size.value_or(0),
                      check.unit, 100 * check.relative, place.empty() ? "" : " at " + place);
 }

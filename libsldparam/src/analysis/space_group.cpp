@@ -12,7 +12,7 @@ extern "C" {
 namespace sldparam {
 namespace {
 
-constexpr double position_tolerance = 1e-3;  // Å
+constexpr double position_tolerance = 2e-3;  // Å
 constexpr double moment_tolerance = 1e-2;    // μB
 
 bool alike(const Species& a, const Species& b) {

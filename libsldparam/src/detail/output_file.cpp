@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <cstring>
+#include <list>
 
 #include "sldparam/error.hpp"
 
@@ -83,6 +84,18 @@ void write_atomically(const fs::path& path, std::string_view content) {
   file.write(content);
   file.flush();
   atomic.commit();
+}
+
+void write_all_atomically(const std::vector<std::pair<fs::path, std::string>>& files) {
+  std::list<AtomicPath> pending;
+  for (const auto& [path, content] : files) {
+    std::error_code reported_below;
+    fs::create_directories(path.parent_path(), reported_below);
+    OutputFile file(pending.emplace_back(path).temporary(), path);
+    file.write(content);
+    file.flush();
+  }
+  for (AtomicPath& atomic : pending) atomic.commit();
 }
 
 void require_room(const fs::path& path, std::uintmax_t bytes) {

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <utility>
+
+#include "analysis/cell_match.hpp"
 
 namespace sldparam {
 namespace {
@@ -62,8 +65,8 @@ void apply_sign_rule(const Crystal& crystal, std::vector<Row>& rows, const Readi
         flipped));
 }
 
-void report_completion(const CompletedPairs& completed, const KnownParts& known,
-                       const SpaceGroup& group, const Reading& reading) {
+void report_completion(const CompletedPairs& completed, const SpaceGroup& group,
+                       const Reading& reading) {
   std::vector<std::string> undetermined;
   for (int n = 0; n < 9; ++n) {
     if (completed.assumed[n] > 0) undetermined.push_back({"xyz"[n / 3], "xyz"[n % 3]});
@@ -72,12 +75,11 @@ void report_completion(const CompletedPairs& completed, const KnownParts& known,
       fmt::format("components that the input lacks follow from {}; equivalent rows are averaged",
                   group.symbol));
   if (undetermined.empty()) return;
-  const bool has_dmi = std::ranges::count(known.dmi, true) == 3;
+
   reading.warn(
-      fmt::format("symmetry does not determine J_{} of up to {} pairs{}: they get the smallest "
-                  "anisotropy, not a computed one",
-                  fmt::join(undetermined, ", J_"), std::ranges::max(completed.assumed),
-                  has_dmi ? "" : " (D is not given in full)"));
+      fmt::format("symmetry does not determine J_{} of up to {} pairs: they get the smallest "
+                  "anisotropy, not a computed one (turned runs can supply them: --merge)",
+                  fmt::join(undetermined, ", J_"), std::ranges::max(completed.assumed)));
 }
 
 // Some dialects list one site of each symmetry class only. Gaps at a listed centre are another
@@ -126,20 +128,51 @@ void add_missing_centres(const Crystal& crystal, Couplings& couplings, const Spa
   }
 }
 
+// Adds the rows of a turned run, whose axes then lie otherwise in the crystal.
+void merge(Draft other, Draft& draft, std::vector<PartialRun>& runs, const Reading& reading) {
+  if (other.partial.empty() || draft.partial.empty()) {
+    throw Error(reading.provenance.locate({static_cast<int>(reading.provenance.inputs.size()) - 1}),
+                "only runs that give part of each tensor can be merged",
+                "merge relativistic SPR-KKR runs, or TB2J runs with one spin direction");
+  }
+  const Location file{reading.provenance.locate(other.partial[0].source).file};
+  const auto mismatch = [&] {
+    return Error(file, "this is not the input's crystal, turned", "merge runs of one structure");
+  };
+  const auto match = match_cells(other.crystal, draft.crystal, usual_stretch);
+  if (!match) throw mismatch();
+  if (other.from_sprkkr) apply_sign_rule(other.crystal, other.partial, reading);
+  for (PartialPair row : other.partial) {
+    const auto j = match->reach(draft.crystal, row.spins.i,
+                                other.crystal.separation(row.spins.i, row.spins.j));
+    if (!j) throw mismatch();
+    row.spins = {match->atoms[row.spins.i].site, *j, row.spins.species_i, row.spins.species_j};
+    const auto& sites = draft.crystal.sites;
+    if (row.spins.species_i >= std::ssize(sites[row.spins.i].species) ||
+        row.spins.species_j >= std::ssize(sites[j->site].species))
+      throw mismatch();
+    row.run = static_cast<int>(runs.size());
+    draft.partial.push_back(row);
+  }
+  runs.push_back({other.run.known, other.run.axes * transposed(match->rotation)});
+  reading.assume("merged with " + file.file + match->differences());
+}
+
 }  // namespace
 
-Couplings complete_couplings(Draft draft, const Reading& reading) {
+Couplings complete_couplings(Draft draft, std::vector<Draft> turned, const Reading& reading) {
   if (draft.from_sprkkr) {
     apply_sign_rule(draft.crystal, draft.partial, reading);
     apply_sign_rule(draft.crystal, draft.couplings.pairs, reading);
-  } else if (draft.partial.empty()) {
-    return std::move(draft.couplings);
   }
+  std::vector<PartialRun> runs{draft.run};
+  for (Draft& other : turned) merge(std::move(other), draft, runs, reading);
+  if (!draft.from_sprkkr && draft.partial.empty()) return std::move(draft.couplings);
+
   const SpaceGroup group = find_space_group(draft.crystal);
   if (!draft.partial.empty()) {
-    CompletedPairs completed = complete_pairs(draft.partial, {{draft.known}}, group);
-    draft.partial = {};
-    report_completion(completed, draft.known, group, reading);
+    CompletedPairs completed = complete_pairs(std::exchange(draft.partial, {}), runs, group);
+    report_completion(completed, group, reading);
     draft.couplings.pairs = std::move(completed.pairs);
   }
   for (PairCoupling& pair : draft.couplings.pairs) {

@@ -5,6 +5,7 @@
 namespace sldparam {
 
 /// A reader's couplings in our sign convention, as full tensors, with every site a centre.
-Couplings complete_couplings(Draft draft, const Reading& reading);
+/// `turned` are runs of the same crystal in other orientations.
+Couplings complete_couplings(Draft draft, std::vector<Draft> turned, const Reading& reading);
 
 }  // namespace sldparam

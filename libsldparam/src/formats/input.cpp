@@ -6,10 +6,11 @@
 
 #include "formats/coupling_table.hpp"
 #include "formats/draft_completion.hpp"
+#include "formats/lattice_options.hpp"
 #include "formats/registry.hpp"
 #include "formats/species_options.hpp"
 #include "sldparam/analysis/checks.hpp"
-#include "sldparam/analysis/lattice_fit.hpp"
+#include "sldparam/analysis/finite_differences.hpp"
 #include "sldparam/analysis/models.hpp"
 #include "sldparam/detail/hdf5.hpp"
 #include "sldparam/formats/parameter_file.hpp"
@@ -32,9 +33,10 @@ void apply_crystal_options(Crystal& crystal, const Reading& reading) {
 
 void read_saved(const fs::path& path, Parameters& parameters, const Reading& reading) {
   const InputOptions& options = reading.options;
-  if (options.structure || options.sign_rule != SignRule::moments) {
+  if (options.structure || !options.merge.empty() || options.uppasd_old_dm_sign ||
+      options.sign_rule != SignRule::moments) {
     throw Error({path.string()}, "a parameter file has its structure and signs already",
-                "give --structure and --sign-rule with the original input");
+                "give --structure, --merge and the sign options with the original input");
   }
   parameters = read_parameter_file(path);
   const bool hashable = file_size(path) <= detail::largest_text_bytes;
@@ -44,17 +46,33 @@ void read_saved(const fs::path& path, Parameters& parameters, const Reading& rea
   apply_crystal_options(parameters.crystal, reading);
 }
 
-// Returns the file itself if it is a coupling table.
-std::vector<TextFile> read_text_input(const fs::path& path, Parameters& parameters,
-                                      const Reading& reading) {
-  std::vector<TextFile> tables{TextFile::load(path)};
-  Draft draft = read_draft(tables[0], reading);
-  if (!is_coupling_table(tables[0])) tables.clear();
+// What a text input gives that is used along with the options.
+struct Leftovers {
+  std::vector<TextFile> tables;
+  std::optional<ForceConstantSource> force_constants;
+};
+
+Leftovers read_text_input(const fs::path& path, Parameters& parameters, const Reading& reading) {
+  Leftovers leftovers{{TextFile::load(path)}, {}};
+  Draft draft = read_draft(leftovers.tables[0], reading);
+  if (!is_coupling_table(leftovers.tables[0])) leftovers.tables.clear();
+  leftovers.force_constants = std::move(draft.force_constants);
+
+  // Each turned run finds its own structure.
+  InputOptions own_structure = reading.options;
+  own_structure.structure.reset();
+  std::vector<Draft> turned;
+  for (const fs::path& other : reading.options.merge) {
+    apply_crystal_options(
+        turned.emplace_back(read_draft(TextFile::load(other), {own_structure, reading.provenance}))
+            .crystal,
+        reading);
+  }
   apply_crystal_options(draft.crystal, reading);
   parameters.crystal = draft.crystal;
-  parameters.couplings = complete_couplings(std::move(draft), reading);
+  parameters.couplings = complete_couplings(std::move(draft), std::move(turned), reading);
   reading.assume("unless given, masses are standard atomic weights and g = 2.0023");
-  return tables;
+  return leftovers;
 }
 
 template <class Row>
@@ -131,23 +149,45 @@ void adjust_couplings(Parameters& parameters, const Reading& reading) {
   }
 }
 
-void add_lattice(Parameters& parameters, const Reading& reading) {
-  const InputOptions& options = reading.options;
-  const std::array sources{!options.elastic.empty(), !options.springs.empty(),
-                           options.spring_v0.has_value()};
-  if (std::ranges::count(sources, true) > 1)
-    throw Error("the lattice is given in more than one way",
-                "keep one of --elastic, --springs and --spring-v0");
-  const Crystal& crystal = parameters.crystal;
-  if (!options.elastic.empty()) {
-    parameters.lattice =
-        lattice_from_elastic_constants(crystal, elastic_constants_from(options.elastic));
-    parameters.lattice.description += fmt::format(" ({:g} GPa)", fmt::join(options.elastic, ", "));
+// The runs join the inputs, and their rows keep pointing at their own files.
+std::vector<Parameters> read_runs(const std::vector<fs::path>& paths, const Reading& reading) {
+  const InputOptions& given = reading.options;
+  InputOptions options;
+  options.pairs_unit = given.pairs_unit;
+  options.positions = given.positions;
+  options.hamiltonian = given.hamiltonian;
+  options.sign_rule = given.sign_rule;
+  std::vector<Parameters> runs;
+  for (const fs::path& path : paths) {
+    Parameters& run = runs.emplace_back(read_input(path, options));
+    if (run.couplings.pairs.empty())
+      throw Error({path.string()}, "this run has no pair couplings",
+                  "give the output of an exchange calculation");
+    auto& inputs = reading.provenance.inputs;
+    for (PairCoupling& pair : run.couplings.pairs)
+      pair.source.file += pair.source.file < 0 ? 0 : static_cast<int>(inputs.size());
+    inputs.insert(inputs.end(), run.provenance.inputs.begin(), run.provenance.inputs.end());
+    for (const std::string& warning : run.provenance.warnings) {
+      if (!is_about_species(warning)) reading.warn("in the other runs: " + warning);
+    }
+    if (!run.provenance.models.empty())
+      reading.provenance.models.push_back(path.string() + " holds model data");
   }
-  if (!options.springs.empty()) parameters.lattice = lattice_from_springs(crystal, options.springs);
-  if (options.spring_v0)
-    parameters.lattice =
-        lattice_from_spring_strength(crystal, *options.spring_v0, options.spring_shells);
+  return runs;
+}
+
+void add_derivatives(Parameters& parameters, const Reading& reading) {
+  const InputOptions& options = reading.options;
+  const auto& paths = options.displaced.empty() ? options.volumes : options.displaced;
+  if (paths.empty()) return;
+  if (!parameters.couplings.triplets.empty() ||
+      (!options.displaced.empty() && !options.volumes.empty())) {
+    throw Error("the spin-lattice tensors are given in more than one way",
+                "keep one of the input's own, --slc, --displaced and --volumes");
+  }
+  const auto differentiate =
+      options.displaced.empty() ? differentiate_by_volume : differentiate_by_displacement;
+  differentiate(parameters, read_runs(paths, reading), {paths.begin(), paths.end()});
 }
 
 }  // namespace
@@ -155,16 +195,17 @@ void add_lattice(Parameters& parameters, const Reading& reading) {
 Parameters read_input(const fs::path& path, const InputOptions& options) {
   Parameters parameters;
   const Reading reading{options, parameters.provenance};
-  std::vector<TextFile> tables;
+  Leftovers leftovers;
   if (detail::Hdf5Node::is_hdf5(path)) {
     read_saved(path, parameters, reading);
   } else {
-    tables = read_text_input(path, parameters, reading);
+    leftovers = read_text_input(path, parameters, reading);
   }
-  add_tables(std::move(tables), parameters, reading);
+  add_tables(std::move(leftovers.tables), parameters, reading);
+  add_derivatives(parameters, reading);
   adjust_couplings(parameters, reading);
   report_species(parameters.crystal, parameters.couplings, reading);
-  add_lattice(parameters, reading);
+  add_lattice(parameters, leftovers.force_constants, reading);
   if (options.frame) parameters.frame = *options.frame;
   if (parameters.frame == FrameRule::neighbor) axis_translations(parameters.crystal);
   return parameters;

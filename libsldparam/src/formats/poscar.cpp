@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <map>
 
+#include "sldparam/formats/poscar.hpp"
+
 namespace sldparam {
 namespace {
 
@@ -101,9 +103,7 @@ Crystal parse_poscar(const TextFile& file) {
         "correct the counts");
   }
   if (line + 1 == file.size()) require_whole_last_line(file);
-  crystal.lattice_constant = norm(crystal.cell[0]);
-  require_valid(crystal, file.whole());
-  crystal.lattice_constant = find_space_group(crystal).conventional_lattice_constant;
+  set_conventional_lattice_constant(crystal, file.whole());
   return crystal;
 }
 
@@ -114,6 +114,10 @@ std::string format_poscar(const Crystal& crystal, const std::string& title) {
   std::vector<std::pair<std::string, int>> runs;
   std::string positions;
   for (const Site& site : crystal.sites) {
+    if (site.species.size() > 1 || site.species[0].concentration < 1) {
+      throw Error("a POSCAR cannot describe the alloy site of " + site.species[0].label,
+                  "give an ordered structure");
+    }
     if (runs.empty() || runs.back().first != site.species[0].element)
       runs.emplace_back(site.species[0].element, 0);
     ++runs.back().second;

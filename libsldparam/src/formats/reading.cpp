@@ -42,8 +42,7 @@ Mat3 read_vectors(const TextFile& file, int& line) {
   Mat3 vectors;
   for (Vec3& vector : vectors.rows) {
     line = file.next_filled(line);
-    vector = vec3_at(detail::expect_numbers(file[line], 3, file.at(line),
-                                            "the three components of a cell vector"));
+    vector = vec3_at(detail::expect_numbers(file[line], 3, file.at(line), "three numbers"));
     ++line;
   }
   return vectors;
@@ -85,6 +84,36 @@ void require_valid(const Crystal& crystal, const Location& where) {
       refuse(fmt::format("the concentrations on site {} add up to {:g}", n + 1, total),
              "they must be positive, and 1 at most together");
   }
+}
+
+void set_conventional_lattice_constant(Crystal& crystal, const Location& where) {
+  crystal.lattice_constant = norm(crystal.cell[0]);
+  require_valid(crystal, where);
+  crystal.lattice_constant = find_space_group(crystal).conventional_lattice_constant;
+}
+
+Vec3 set_collinear_moments(Crystal& crystal, const std::vector<Vec3>& moments,
+                           const Reading& reading) {
+  const Vec3 largest = std::ranges::max(
+      moments, {}, [](const Vec3& moment) { return std::round(100 * norm(moment)); });
+  Vec3 axis = norm(largest) > 0 ? normalized(largest) : Vec3::unit(2);
+  if (axis.z < -0.5) axis = -axis;
+  const auto is_tilted = [&](const Vec3& moment) {
+    return norm(cross(moment, axis)) > 0.05 + 0.05 * norm(moment);
+  };
+  const bool collinear = std::ranges::none_of(moments, is_tilted);
+  if (!collinear)
+    reading.warn(
+        "the input's moments are not collinear: the continuum constants and the offset refer to "
+        "parallel spins");
+  auto moment = moments.begin();
+  for (Site& site : crystal.sites) {
+    for (Species& species : site.species) {
+      species.moment = collinear && dot(*moment, axis) < 0 ? -norm(*moment) : norm(*moment);
+      ++moment;
+    }
+  }
+  return axis;
 }
 
 void require_coupling(const Mat3& tensor, const TextFile& file, int line) {

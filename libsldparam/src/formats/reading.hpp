@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "analysis/completion.hpp"
+#include "sldparam/analysis/phonons.hpp"
 #include "sldparam/detail/fields.hpp"
 #include "sldparam/detail/text_file.hpp"
 #include "sldparam/formats/input.hpp"
@@ -35,15 +36,29 @@ struct Reading {
   }
 };
 
+/// Force constants, with the crystal that they were computed for.
+struct ForceConstantSource {
+  Crystal crystal;
+  std::vector<ForceConstant> constants;
+  Location where;
+};
+
 /// A reader's result, before the options and symmetry are applied.
 struct Draft {
   Crystal crystal;
   Couplings couplings;               ///< tensors that the input gives in full
-  std::vector<PartialPair> partial;  ///< pairs of which it gives the `known` parts
-  KnownParts known;
+  std::vector<PartialPair> partial;  ///< pairs of which it gives the parts that `run` knows
+  PartialRun run;
+  std::optional<ForceConstantSource> force_constants;
   bool from_sprkkr = false;  ///< the sign rule applies, and some centres may be left out
   bool is_model = false;     ///< the input says that it is not ab initio
 };
+
+inline Draft only_structure(Crystal crystal) {
+  Draft draft;
+  draft.crystal = std::move(crystal);
+  return draft;
+}
 
 /// The file, or its gzipped form, if it exists.
 std::optional<std::filesystem::path> existing(const std::filesystem::path& path);
@@ -61,6 +76,19 @@ Mat3 read_vectors(const TextFile& file, int& line);
 
 /// Refuses a cell without volume, coinciding sites, and concentrations that cannot be.
 void require_valid(const Crystal& crystal, const Location& where);
+
+/// Validates a crystal whose input states no lattice constant, and gives it the conventional one.
+void set_conventional_lattice_constant(Crystal& crystal, const Location& where);
+
+/// Gives each species, in order, the size of its moment and its sign along the largest one.
+/// Returns that axis.
+Vec3 set_collinear_moments(Crystal& crystal, const std::vector<Vec3>& moments,
+                           const Reading& reading);
+
+/// The origins of a tensor of which the input gives the isotropic part only.
+inline constexpr std::array<Origin, 9> isotropic_origins{
+    Origin::read,    Origin::assumed, Origin::assumed, Origin::assumed, Origin::read,
+    Origin::assumed, Origin::assumed, Origin::assumed, Origin::read};
 
 /// Refuses a coupling that is not a number or absurdly large.
 void require_coupling(const Mat3& tensor, const TextFile& file, int line);

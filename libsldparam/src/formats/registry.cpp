@@ -5,14 +5,17 @@
 #include "formats/coupling_table.hpp"
 #include "formats/poscar.hpp"
 #include "formats/sprkkr/run.hpp"
+#include "formats/tb2j.hpp"
+#include "formats/uppasd/inpsd.hpp"
 
 namespace sldparam {
 namespace {
 
 Draft read_bare_structure(const TextFile& file, const Reading& reading) {
-  if (!is_poscar(file)) return {sprkkr::read_structure(file, reading).to_crystal(), {}, {}, {}};
+  if (sprkkr::is_potential(file) || sprkkr::is_system_file(file) || !is_poscar(file))
+    return only_structure(sprkkr::read_structure(file, reading).to_crystal());
   reading.record(file, "structure");
-  return {parse_poscar(file), {}, {}, {}};
+  return only_structure(parse_poscar(file));
 }
 
 // The table's rows are read later, with those of --pairs and --slc.
@@ -37,6 +40,8 @@ constexpr std::array formats{
     Format{"SPR-KKR potential", sprkkr::is_potential, read_bare_structure},
     Format{"SPR-KKR .sys or .str", sprkkr::is_system_file, read_bare_structure},
     Format{"SPR-KKR pair table", sprkkr::is_pair_table, sprkkr::read_table},
+    Format{"TB2J exchange.out", is_tb2j, read_tb2j},
+    Format{"UppASD inpsd.dat", uppasd::is_inpsd, uppasd::read_inpsd},
     Format{"coupling table", is_coupling_table, read_structure_of_table},
     Format{"POSCAR", is_poscar, read_bare_structure},
 };

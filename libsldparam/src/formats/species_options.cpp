@@ -65,14 +65,15 @@ void apply_species_options(Crystal& crystal, const Reading& reading) {
   require_valid(crystal, {});
 }
 
+bool is_about_species(const std::string& note) {
+  return note.starts_with(unknown_moments) || note.starts_with(unknown_masses) ||
+         note.starts_with(below_threshold);
+}
+
 void report_species(Crystal& crystal, const Couplings& couplings, const Reading& reading) {
   // A parameter file's old remarks may no longer hold.
-  for (auto* notes : {&reading.provenance.warnings, &reading.provenance.assumptions}) {
-    std::erase_if(*notes, [](const std::string& note) {
-      return note.starts_with(unknown_moments) || note.starts_with(unknown_masses) ||
-             note.starts_with(below_threshold);
-    });
-  }
+  std::erase_if(reading.provenance.warnings, is_about_species);
+  std::erase_if(reading.provenance.assumptions, is_about_species);
   std::vector<bool> coupled(crystal.sites.size());
   int dropped = 0;
   double largest_dropped = 0;

@@ -58,7 +58,7 @@ struct SpaceGroup {
   }
 };
 
-/// The space group to within 1e-3 Å. Sites are alike if their elements, concentrations and moment
+/// The space group to within 2e-3 Å. Sites are alike if their elements, concentrations and moment
 /// sizes are: couplings are even under time reversal, so the signs of moments play no part.
 SpaceGroup find_space_group(const Crystal& crystal);
 

@@ -50,6 +50,9 @@ class OutputFile {
 
 void write_atomically(const std::filesystem::path& path, std::string_view content);
 
+/// Makes the folders, and gives no file its name before all are written.
+void write_all_atomically(const std::vector<std::pair<std::filesystem::path, std::string>>& files);
+
 /// Throws unless a file can grow by this many bytes.
 void require_room(const std::filesystem::path& path, std::uintmax_t bytes);
 

@@ -22,6 +22,7 @@ class TextFile {
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] const std::string& sha256() const { return sha256_; }
+  [[nodiscard]] std::string_view text() const { return *text_; }
   [[nodiscard]] int size() const { return static_cast<int>(lines_.size()); }
   [[nodiscard]] bool ends_with_newline() const { return ends_with_newline_; }
 

@@ -21,11 +21,14 @@ enum class SignRule {
   as_printed,
 };
 
-/// What to add to an input, and how to treat it. Each field is an option of `sldparam convert`.
+/// What to add to an input, and how to treat it. Each field is an option of `sldparam`.
 struct InputOptions {
   std::optional<std::filesystem::path> structure;
   std::vector<std::filesystem::path> pairs;
   std::vector<std::filesystem::path> slc;
+  std::vector<std::filesystem::path> merge;      ///< runs of the same crystal, turned
+  std::vector<std::filesystem::path> displaced;  ///< runs for `differentiate_by_displacement`
+  std::vector<std::filesystem::path> volumes;    ///< runs for `differentiate_by_volume`
 
   // For tables that do not state them, in the words of a table's own header.
   std::optional<std::string> pairs_unit;
@@ -39,11 +42,13 @@ struct InputOptions {
   std::optional<double> lattice_constant;  ///< Å
   std::optional<double> spin_threshold;    ///< μB
   SignRule sign_rule = SignRule::moments;
+  bool uppasd_old_dm_sign = false;
 
   std::vector<double> elastic;      ///< GPa; see `elastic_constants_from`
   std::vector<double> springs;      ///< meV/Å², by shell
   std::optional<double> spring_v0;  ///< meV/Å, on `spring_shells` shells
   int spring_shells = 3;
+  std::optional<std::filesystem::path> force_constants;  ///< phonopy's
 
   std::optional<FrameRule> frame;
   std::optional<double> cutoff;  ///< Å, on the distance between the spins i and j

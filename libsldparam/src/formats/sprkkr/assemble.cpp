@@ -111,15 +111,15 @@ class Assembler {
     for (int axis = 0; axis < 3; ++axis) require_all_rows(axis);
     if (quantity_ == Quantity::scalar) {
       for (const PartialPair& pair : draft_.partial)
-        draft_.couplings.pairs.push_back(isotropic_pair(pair));
+        draft_.couplings.pairs.push_back({pair.spins, pair.tensor, isotropic_origins, pair.source});
       draft_.partial = {};
       reading_.assume(
           "a scalar-relativistic run has no anisotropy and no DMI: they are zero here, not "
           "computed");
     }
-    draft_.known.diagonal = {true, quantity_ == Quantity::tensor, false};
-    draft_.known.off_diagonal[2] = quantity_ == Quantity::tensor;
-    draft_.known.dmi[2] = draft_.known.dmi[2] || quantity_ == Quantity::tensor;
+    draft_.run.known.diagonal = {true, quantity_ == Quantity::tensor, false};
+    draft_.run.known.off_diagonal[2] = quantity_ == Quantity::tensor;
+    draft_.run.known.dmi[2] = draft_.run.known.dmi[2] || quantity_ == Quantity::tensor;
     if (const auto spheres = std::ranges::count(sites_, -1); spheres > 0) {
       reading_.assume(fmt::format("{} empty spheres are no atoms and are left out", spheres));
     }
@@ -134,12 +134,6 @@ class Assembler {
   }
 
  private:
-  static PairCoupling isotropic_pair(const PartialPair& pair) {
-    PairCoupling result{pair.spins, pair.tensor, all<9>(Origin::assumed), pair.source};
-    for (const int n : {0, 4, 8}) result.origin[n] = Origin::read;
-    return result;
-  }
-
   // Dz is already inside Jxy and Jyx, so it is replaced, never added.
   void set_dmi(std::size_t pair, int axis, double value, const PairTable& table, const Row& row) {
     Mat3& tensor = draft_.partial[pair].tensor;
@@ -154,14 +148,14 @@ class Assembler {
     } else {
       tensor += dm_tensor(change * Vec3::unit(axis));
     }
-    given_[pair][axis] = draft_.known.dmi[axis] = true;
+    given_[pair][axis] = draft_.run.known.dmi[axis] = true;
     last_dmi_row_[axis] = {&table, &row};
   }
 
   void require_all_rows(int axis) const {
     const auto lacking =
         std::ranges::count_if(given_, [&](const auto& given) { return !given[axis]; });
-    if (!draft_.known.dmi[axis] || lacking == 0) return;
+    if (!draft_.run.known.dmi[axis] || lacking == 0) return;
     throw Error(last_dmi_row_[axis].first->at(*last_dmi_row_[axis].second),
                 fmt::format("the D rows end here, but {} pairs of the J table have none", lacking),
                 "the table was cut short: copy it again");

@@ -91,7 +91,7 @@ class Scanner {
   PairTable scan() && {
     for (line_ = 0; line_ < file_.size(); ++line_) {
       const std::string_view text = file_[line_];
-      if (text.empty() || (layout_ && read_row(text))) continue;
+      if (text.empty() || text.starts_with("->") || (layout_ && read_row(text))) continue;
       if (is_column_header(text)) {
         layout_ = read_layout(file_, line_);
         awaits_row_ = true;
@@ -124,8 +124,7 @@ class Scanner {
       layout_.reset();
     } else if (table_.rows.empty()) {
       if (after(text, "couplings")) note_component(text);
-    } else if (!text.starts_with("->") &&
-               text.find_first_not_of("*-= ") != std::string_view::npos) {
+    } else if (text.find_first_not_of("*-= ") != std::string_view::npos) {
       reading_.warn(file_.at(line_),
                     "this line among the rows is no row and was skipped: " + detail::excerpt(text));
     }

@@ -198,7 +198,7 @@ Draft read_log(const TextFile& log, const Reading& reading) {
   if (tables.empty()) {
     // Any log will do as the structure for coupling tables.
     if (reading.options.pairs.empty()) throw not_an_exchange_run(log);
-    return {structure_of_log(log, reading).to_crystal(), {}, {}, {}};
+    return only_structure(structure_of_log(log, reading).to_crystal());
   }
   if (log.find("STOP_REGULAR") < 0 && log.find("finished successfully") < 0) {
     reading.warn(log.at(log.size() - 1), "the log has no regular end, so couplings may be missing");

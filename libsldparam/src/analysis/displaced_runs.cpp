@@ -1,0 +1,288 @@
+#include <fmt/core.h>
+
+#include <map>
+
+#include "analysis/cell_match.hpp"
+#include "analysis/coupling_rows.hpp"
+#include "sldparam/analysis/finite_differences.hpp"
+#include "sldparam/detail/linear_algebra.hpp"
+
+namespace sldparam {
+namespace {
+
+// In Å.
+constexpr double largest_displacement = 0.3;
+constexpr double smallest_displacement = 2e-3;
+constexpr double significant_share = 0.01;
+
+// A supercell's atoms in the reference crystal, and the one that is displaced.
+struct DisplacedCell {
+  std::array<Cell, 3> vectors;
+  std::vector<Neighbor> atoms;
+  Neighbor moved;
+  Vec3 shift;
+
+  [[nodiscard]] Cell translation(const Cell& supercell) const {
+    Cell steps;
+    for (int n = 0; n < 9; ++n) steps[n % 3] += supercell[n / 3] * vectors[n / 3][n % 3];
+    return steps;
+  }
+};
+
+// With `anchor` on a site of the reference, exactly one atom must be off its own.
+bool find_displaced_atom(const Crystal& reference, const Crystal& supercell, const Vec3& anchor,
+                         DisplacedCell& cell) {
+  cell.atoms.clear();
+  int moved = 0;
+  for (const Site& site : supercell.sites) {
+    const auto atom = reference.site_at(site.position + anchor, largest_displacement);
+    if (!atom || !could_be_same(site, reference.sites[atom->site])) return false;
+    cell.atoms.push_back(*atom);
+    const Vec3 shift = site.position + anchor - reference.sites[atom->site].position -
+                       to_vec3(atom->cell) * reference.cell;
+    if (norm(shift) < smallest_displacement) continue;
+    ++moved;
+    cell.moved = *atom;
+    cell.shift = shift;
+  }
+  return moved == 1;
+}
+
+DisplacedCell identify(const Crystal& reference, const Crystal& supercell,
+                       const std::string& name) {
+  DisplacedCell cell;
+  const Mat3 steps = supercell.cell * inverse(reference.cell);
+  for (int n = 0; n < 9; ++n)
+    cell.vectors[n / 3][n % 3] = static_cast<int>(std::lround(steps[n / 3][n % 3]));
+  const Mat3 whole{to_vec3(cell.vectors[0]), to_vec3(cell.vectors[1]), to_vec3(cell.vectors[2])};
+  const bool fits =
+      norm(steps - whole) < 1e-3 &&
+      std::lround(std::abs(determinant(whole))) * reference.site_count() == supercell.site_count();
+  if (!fits)
+    throw Error(
+        {name}, "this is no supercell of the reference crystal",
+        "run the structures of `sldparam displace`; merge turned runs into the unturned one first");
+
+  // The code may have moved the origin. Of the first two atoms, one is not displaced.
+  if (find_displaced_atom(reference, supercell, {}, cell)) return cell;
+  for (int first = 0; first < std::min(supercell.site_count(), 2); ++first) {
+    for (const Site& site : reference.sites) {
+      if (find_displaced_atom(reference, supercell, site.position - supercell.sites[first].position,
+                              cell))
+        return cell;
+    }
+  }
+  throw Error(
+      {name},
+      fmt::format("this supercell does not have exactly one atom displaced by {:g} to {:g} A",
+                  smallest_displacement, largest_displacement),
+      "run the structures of `sldparam displace`");
+}
+
+// The copies of the displaced atom, by how far they lengthen the way from i to j.
+std::vector<std::pair<double, Neighbor>> images_by_detour(const Crystal& crystal,
+                                                          const DisplacedCell& cell,
+                                                          const SpinPair& spins,
+                                                          const Neighbor& moved) {
+  const Vec3 bond = crystal.separation(spins.i, spins.j);
+  const Mat3 box =
+      Mat3{to_vec3(cell.vectors[0]), to_vec3(cell.vectors[1]), to_vec3(cell.vectors[2])} *
+      crystal.cell;
+  const Vec3 centre = (bond / 2 - crystal.separation(spins.i, moved)) * inverse(box);
+  std::vector<std::pair<double, Neighbor>> images;
+  for (int n = 0; n < 125; ++n) {
+    Cell supercell{n % 5 - 2, n / 5 % 5 - 2, n / 25 - 2};
+    for (int axis = 0; axis < 3; ++axis)
+      supercell[axis] += static_cast<int>(std::lround(centre[axis]));
+    const Neighbor k{moved.site, moved.cell + cell.translation(supercell)};
+    const Vec3 arm = crystal.separation(spins.i, k);
+    images.emplace_back(norm(arm) + norm(arm - bond) - norm(bond), k);
+  }
+  std::sort(images.begin(), images.end());
+  return images;
+}
+
+// One pair of one run: change = Σ_μ J_ij,k^μ shift^μ.
+struct Measurement {
+  TripletCoupling row;  // holds shift^μ × change
+  Vec3 shift;
+  bool has_baseline;
+  double next_detour;  // of the nearest image of k that is not k
+};
+
+std::vector<Measurement> measure(const Parameters& reference, const RowIndex& baseline,
+                                 const Parameters& run, const DisplacedCell& cell) {
+  std::vector<Measurement> measurements;
+  for (const PairCoupling& pair : run.couplings.pairs) {
+    const Neighbor& i = cell.atoms[pair.spins.i];
+    const Neighbor& j = cell.atoms[pair.spins.j.site];
+    const SpinPair spins{i.site,
+                         {j.site, j.cell + cell.translation(pair.spins.j.cell) - i.cell},
+                         pair.spins.species_i,
+                         pair.spins.species_j};
+    const auto entry = baseline.find({spins});
+    const Mat3 change =
+        pair.tensor -
+        (entry != baseline.end() ? reference.couplings.pairs[entry->second].tensor : Mat3{});
+    const auto images = images_by_detour(reference.crystal, cell, spins,
+                                         {cell.moved.site, cell.moved.cell - i.cell});
+    const auto ties = std::ranges::count_if(
+        images, [&](const auto& image) { return image.first < images[0].first + 1e-4; });
+    const Origin origin = std::ranges::count(pair.origin, Origin::assumed) > 0 &&
+                                  pair.tensor != isotropic_part(pair.tensor) * Mat3::identity()
+                              ? Origin::assumed
+                              : Origin::read;
+    for (int n = 0; n < ties; ++n) {
+      const Vec3 weight = cell.shift / static_cast<double>(ties);
+      measurements.push_back({{spins,
+                               images[n].second,
+                               {weight.x * change, weight.y * change, weight.z * change},
+                               all<3>(origin),
+                               pair.source},
+                              cell.shift,
+                              entry != baseline.end(),
+                              images[1].first});
+    }
+  }
+  return measurements;
+}
+
+// The normal equations of one triplet.
+struct Fit {
+  TripletCoupling sum;
+  Mat3 normal;
+  Vec3 total_shift;
+  bool has_baseline = true;
+  double next_detour = HUGE_VAL;
+
+  void add(const TripletCoupling& row, const Vec3& shift, const Measurement& from) {
+    if (normal == Mat3{}) sum = {row.spins, row.k, {}, row.origin, row.source};
+    for (int mu = 0; mu < 3; ++mu) sum.tensor[mu] += row.tensor[mu];
+    if (row.origin[0] == Origin::assumed) sum.origin = row.origin;
+    normal += outer(shift, shift);
+    total_shift += shift;
+    has_baseline = has_baseline && from.has_baseline;
+    next_detour = std::min(next_detour, from.next_detour);
+  }
+  [[nodiscard]] bool is_central() const {
+    return dot(total_shift, total_shift) < 1e-6 * trace(normal);
+  }
+};
+
+bool spans_space(const Mat3& normal) {
+  const Vec3 extents = detail::symmetric_eigen(normal).values;
+  return extents.x > 0.01 * extents.z;
+}
+
+using Fits = std::map<std::pair<SpinPair, Neighbor>, Fit>;
+
+Fits collect(const Parameters& reference, const std::vector<Parameters>& runs,
+             const std::vector<DisplacedCell>& cells) {
+  const Crystal& crystal = reference.crystal;
+  const SpaceGroup group = find_space_group(crystal);
+  std::vector<Mat3> given(crystal.sites.size());
+  for (const DisplacedCell& cell : cells) given[cell.moved.site] += outer(cell.shift, cell.shift);
+  std::vector<Mat3> reached = given;
+
+  const RowIndex baseline = index_rows(reference.couplings.pairs);
+  Fits fits;
+  for (std::size_t n = 0; n < runs.size(); ++n) {
+    const auto measurements = measure(reference, baseline, runs[n], cells[n]);
+    for (const SymmetryOperation& operation : group.operations) {
+      const int site = operation.site_images[cells[n].moved.site].site;
+      if (&operation != group.operations.data() && spans_space(given[site])) continue;
+      const Vec3 shift = operation.rotation * cells[n].shift;
+      reached[site] += outer(shift, shift);
+      for (const Measurement& measurement : measurements) {
+        const TripletCoupling row = transformed(measurement.row, operation);
+        fits[{row.spins, row.k}].add(row, shift, measurement);
+      }
+    }
+  }
+  for (int site = 0; site < crystal.site_count(); ++site) {
+    if (!spans_space(reached[site]))
+      throw Error(fmt::format("the runs do not displace site {} in three directions", site + 1),
+                  "give all runs that `sldparam displace` lists");
+  }
+  return fits;
+}
+
+// The images of k overlap where a second one lies as near as couplings that matter do.
+void warn_of_overlap(const Crystal& crystal, const std::vector<TripletCoupling>& rows,
+                     const Fits& fits, double largest, Provenance& provenance) {
+  // Overlapping changes may cancel, so the nearest neighbours of i and j always count.
+  double longest_detour = 2 * crystal.nearest_shells(0, 1)[0].distance;
+  double longest_bond = 0;
+  for (const TripletCoupling& row : rows) {
+    if (largest_element_of(row) < significant_share * largest) continue;
+    const Vec3 bond = crystal.separation(row.spins.i, row.spins.j);
+    const Vec3 arm = crystal.separation(row.spins.i, row.k);
+    longest_detour = std::max(longest_detour, norm(arm) + norm(arm - bond) - norm(bond));
+    longest_bond = std::max(longest_bond, norm(bond));
+  }
+  const auto overlapping = std::ranges::count_if(fits, [&](const auto& entry) {
+    return entry.second.next_detour < longest_detour + 1e-3 &&
+           distance(crystal, entry.first.first) < longest_bond + 1e-3;
+  });
+  if (overlapping > 0) {
+    provenance.warnings.push_back(
+        fmt::format("periodic images of the displaced atom overlap in {} triplets, whose change "
+                    "goes to the nearest image: use a larger supercell",
+                    overlapping));
+  }
+}
+
+}  // namespace
+
+void differentiate_by_displacement(Parameters& reference, const std::vector<Parameters>& runs,
+                                   const std::vector<std::string>& names) {
+  std::vector<DisplacedCell> cells;
+  for (std::size_t n = 0; n < runs.size(); ++n)
+    cells.push_back(identify(reference.crystal, runs[n].crystal, names[n]));
+  const Fits fits = collect(reference, runs, cells);
+
+  std::vector<TripletCoupling> rows;
+  double largest = 0;
+  int one_sided = 0;
+  int unsolved = 0;
+  for (const auto& [atoms, fit] : fits) {
+    if (!spans_space(fit.normal) || !(fit.is_central() || fit.has_baseline)) {
+      ++unsolved;
+      continue;
+    }
+    one_sided += fit.is_central() ? 0 : 1;
+    const Mat3 inverse_normal = inverse(fit.normal);
+    TripletCoupling& row = rows.emplace_back(fit.sum);
+    row.tensor = {};
+    for (int n = 0; n < 9; ++n)
+      row.tensor[n / 3] += inverse_normal[n / 3][n % 3] * fit.sum.tensor[n % 3];
+    largest = std::max(largest, largest_element_of(row));
+  }
+  if (rows.empty())
+    throw Error("the runs give no derivative",
+                "give the runs of both signs, or a reference with pair tensors");
+  std::erase_if(
+      rows, [&](const TripletCoupling& row) { return largest_element_of(row) < 1e-10 * largest; });
+
+  Provenance& provenance = reference.provenance;
+  provenance.assumptions.push_back(
+      fmt::format("J_ij,k is from finite differences over {} displaced supercells", runs.size()));
+  warn_of_overlap(reference.crystal, rows, fits, largest, provenance);
+  if (one_sided > 0)
+    provenance.warnings.push_back(
+        fmt::format("{} triplets are one-sided differences against the reference, with an error of "
+                    "first order in the step",
+                    one_sided));
+  if (unsolved > 0)
+    provenance.warnings.push_back(fmt::format(
+        "{} triplets are left out, because their pair is missing from some runs", unsolved));
+  if (std::ranges::any_of(
+          rows, [](const TripletCoupling& row) { return row.origin[0] == Origin::assumed; })) {
+    provenance.warnings.emplace_back(
+        "the runs do not give whole tensors, so B and D rest on assumed components: use `displace "
+        "--turned` and --merge");
+  }
+  reference.couplings.triplets = std::move(rows);
+}
+
+}  // namespace sldparam

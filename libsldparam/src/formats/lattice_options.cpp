@@ -1,0 +1,111 @@
+#include "formats/lattice_options.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "analysis/cell_match.hpp"
+#include "formats/phonopy.hpp"
+#include "sldparam/analysis/lattice_fit.hpp"
+
+namespace sldparam {
+namespace {
+
+constexpr double notable_misfit = 0.01;
+
+// Sites that are translates of each other but for their spins have the same force constants.
+std::vector<int> first_translates(Crystal crystal) {
+  for (Site& site : crystal.sites) {
+    for (Species& species : site.species) species.moment.reset();
+  }
+  std::vector<int> first(crystal.sites.size(), crystal.site_count());
+  for (const SymmetryOperation& operation : find_space_group(crystal).operations) {
+    for (int site = 0; site < crystal.site_count() && trace(operation.rotation) > 2.999; ++site)
+      first[site] = std::min(first[site], operation.site_images[site].site);
+  }
+  return first;
+}
+
+std::vector<ForceConstant> transferred(const ForceConstantSource& source, const Crystal& crystal,
+                                       const Reading& reading) {
+  const auto match = match_cells(source.crystal, crystal, usual_stretch);
+  const auto mismatch = [&] {
+    return Error(source.where,
+                 fmt::format("the force constants belong to another crystal, or to one whose size "
+                             "differs by more than 2 % ({:.4g} against {:.4g} A^3 per atom)",
+                             source.crystal.volume() / source.crystal.site_count(),
+                             crystal.volume() / crystal.site_count()),
+                 "use force constants of the same structure, or scale ours with --alat");
+  };
+  if (!match) throw mismatch();
+  reading.assume(fmt::format("the force constants' {}-atom cell is matched to ours{}",
+                             source.crystal.site_count(), match->differences()));
+
+  const std::vector<int> kinds = first_translates(crystal);
+  std::vector<ForceConstant> constants;
+  for (int site = 0; site < crystal.site_count(); ++site) {
+    const auto same = [&](const ForceConstant& row) { return match->atoms[row.i].site == site; };
+    auto first = std::ranges::find_if(source.constants, same);
+    if (first == source.constants.end())
+      first = std::ranges::find_if(source.constants, [&](const ForceConstant& row) {
+        return kinds[match->atoms[row.i].site] == kinds[site];
+      });
+    for (auto row = first; row != source.constants.end(); ++row) {
+      if (row->i != first->i) continue;
+      const auto j = crystal.site_at(
+          crystal.sites[site].position + match->map * source.crystal.separation(row->i, row->j),
+          0.5);
+      if (!j) throw mismatch();
+      constants.push_back({site, *j, match->rotation * row->block * transposed(match->rotation)});
+    }
+  }
+  return constants;
+}
+
+Lattice fitted(const ForceConstantSource& source, const Crystal& crystal, const Reading& reading) {
+  const ForceConstantFit fit = fit_force_constants(crystal, transferred(source, crystal, reading));
+  if (fit.misfit > notable_misfit) {
+    reading.warn(source.where,
+                 fmt::format("bond stretches miss these force constants by {:.2g} %: they are "
+                             "noisy, not rotationally invariant, or placeholders",
+                             100 * fit.misfit));
+  }
+  return fit.lattice;
+}
+
+}  // namespace
+
+void add_lattice(Parameters& parameters, const std::optional<ForceConstantSource>& from_input,
+                 const Reading& reading) {
+  const InputOptions& options = reading.options;
+  const auto ways = std::ranges::count(
+      std::array{!options.elastic.empty(), !options.springs.empty(), options.spring_v0.has_value(),
+                 options.force_constants.has_value()},
+      true);
+  if (ways > 1)
+    throw Error("the lattice is given in more than one way",
+                "keep one of --elastic, --force-constants, --springs and --spring-v0");
+  const Crystal& crystal = parameters.crystal;
+  Lattice& lattice = parameters.lattice;
+  if (!options.elastic.empty()) {
+    lattice = lattice_from_elastic_constants(crystal, elastic_constants_from(options.elastic));
+    lattice.description += fmt::format(" ({:g} GPa)", fmt::join(options.elastic, ", "));
+  }
+  if (!options.springs.empty()) lattice = lattice_from_springs(crystal, options.springs);
+  if (options.spring_v0)
+    lattice = lattice_from_spring_strength(crystal, *options.spring_v0, options.spring_shells);
+  if (options.force_constants)
+    lattice = fitted(read_phonopy(*options.force_constants, reading), crystal, reading);
+  if (ways > 0 || !from_input) return;
+
+  // The spin couplings are of use even if the lattice that came with them is not.
+  try {
+    lattice = fitted(*from_input, crystal, reading);
+  } catch (const Error& error) {
+    const std::string_view message = error.what();
+    reading.warn(from_input->where,
+                 fmt::format("not used: {}", message.substr(0, message.find('\n'))));
+  }
+}
+
+}  // namespace sldparam

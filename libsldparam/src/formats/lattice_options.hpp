@@ -1,0 +1,11 @@
+#pragma once
+
+#include "formats/reading.hpp"
+
+namespace sldparam {
+
+/// Sets the lattice from the options or, failing those, from the input's own force constants.
+void add_lattice(Parameters& parameters, const std::optional<ForceConstantSource>& from_input,
+                 const Reading& reading);
+
+}  // namespace sldparam

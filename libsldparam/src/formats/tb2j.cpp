@@ -1,0 +1,178 @@
+#include "formats/tb2j.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include "analysis/coupling_rows.hpp"
+
+namespace sldparam {
+namespace {
+
+using detail::after;
+using detail::after_prefix;
+using detail::expect_numbers;
+
+int section(const TextFile& file, std::string_view title) {
+  for (int line = 0; line < file.size(); ++line) {
+    if (after_prefix(file[line], title)) return line;
+  }
+  throw Error(file.at(file.size() - 1), fmt::format("there is no section '{}'", title),
+              "the file was cut short: copy it again");
+}
+
+// A row is a label, a position, a charge, and one or three components of the moment.
+std::vector<Vec3> read_atoms(const TextFile& file, Crystal& crystal) {
+  std::vector<Vec3> moments;
+  for (int line = file.next_filled(section(file, "Atoms:") + 1); !after_prefix(file[line], "Total");
+       line = file.next_filled(line + 1)) {
+    if (file[line].starts_with('(') || after_prefix(file[line], "Atom")) continue;
+    const auto words = detail::split_words(file[line]);
+    const std::string_view label = words.empty() ? "" : words[0];
+    const auto numbers = expect_numbers(file[line].substr(label.size()), 5, file.at(line),
+                                        "an atom's position, charge and moment");
+    crystal.sites.push_back({vec3_at(numbers), {species_from_label(label)}});
+    moments.push_back(numbers.size() >= 7 ? vec3_at(numbers, 4) : Vec3{0, 0, numbers[4]});
+  }
+  return moments;
+}
+
+struct Entry {
+  SpinPair spins;
+  int line = 0;
+  std::optional<double> iso;
+  std::optional<Vec3> dmi;
+  std::optional<Mat3> anisotropy;
+};
+
+// label_i label_j (R1, R2, R3) J_iso (vx, vy, vz) distance. Old versions round the cell, so R
+// decides.
+Entry read_heading(const TextFile& file, int line, const Crystal& crystal,
+                   const std::map<std::string, int>& sites) {
+  const std::string_view text = file[line];
+  const auto labels = detail::split_words(text.substr(0, text.find('(')));
+  const auto numbers =
+      expect_numbers(text.substr(std::min(text.find('('), text.size())), 8, file.at(line),
+                     "a pair: two atoms, R, J_iso, a vector and a distance");
+  const auto site = [&](std::size_t n) {
+    const auto entry = labels.size() == 2 ? sites.find(detail::lower_case(labels[n])) : sites.end();
+    if (entry == sites.end())
+      throw Error(file.at(line), "the pair does not name two of the atoms listed above",
+                  "repair the line, or copy the file again");
+    return entry->second;
+  };
+  Entry entry{{site(0), {site(1), {}}}, line, {}, {}, {}};
+  for (int axis = 0; axis < 3; ++axis)
+    entry.spins.j.cell[axis] = detail::expect_integer(numbers[axis], -most_cell_steps,
+                                                      most_cell_steps, file.at(line), "R");
+  if (norm(crystal.separation(entry.spins.i, entry.spins.j) - vec3_at(numbers, 4)) >
+      0.02 + 0.002 * numbers[7]) {
+    throw Error(file.at(line),
+                "the vector of this pair does not follow from R, the cell and the positions",
+                "repair the line, or copy the file again");
+  }
+  return entry;
+}
+
+std::vector<Entry> read_entries(const TextFile& file, const Crystal& crystal) {
+  std::map<std::string, int> sites;
+  for (int n = 0; n < crystal.site_count(); ++n)
+    sites[detail::lower_case(crystal.sites[n].species[0].label)] = n;
+  std::vector<Entry> entries;
+  for (int line = section(file, "Exchange:") + 1; line < file.size(); ++line) {
+    std::string_view text = file[line];
+    if (text.starts_with("-----")) {
+      entries.push_back(read_heading(file, line = file.next_filled(line + 1), crystal, sites));
+      continue;
+    }
+    if (entries.empty()) continue;
+    for (const char* mark : {"[Testing!]", "[Experimental!]"})
+      text = after_prefix(text, mark).value_or(text);
+    const auto once = [&](auto& part, const auto& value) {
+      if (part)
+        throw Error(file.at(line), "the pair above has this value already",
+                    "restore the line of dashes before each pair");
+      part = value;
+    };
+    if (const auto value = after_prefix(text, "J_iso:"))
+      once(entries.back().iso, expect_numbers(*value, 1, file.at(line), "J_iso")[0]);
+    if (const auto value = after_prefix(text, "DMI:"))
+      once(entries.back().dmi, vec3_at(expect_numbers(*value, 3, file.at(line), "the DM vector")));
+    if (after_prefix(text, "J_ani:")) {
+      once(entries.back().anisotropy, read_vectors(file, ++line));
+      if (!file[--line].ends_with(']'))
+        throw Error(file.at(line), "the matrix J_ani is not closed",
+                    "the file was cut short: copy it again");
+    }
+  }
+  if (entries.empty())
+    throw Error(file.at(file.size() - 1), "the file lists no pair",
+                "it was cut short: copy it again");
+  return entries;
+}
+
+// With spins along one axis, nothing in J_ani that involves it is valid, nor D along it.
+void keep_transverse_parts(Draft& draft, const Vec3& spin_axis, const Reading& reading) {
+  const Vec3 helper = std::abs(spin_axis.x) < 0.9 ? Vec3::unit(0) : Vec3::unit(1);
+  const Vec3 y = normalized(cross(spin_axis, helper));
+  const Mat3 axes =
+      std::abs(spin_axis.z) > 0.9999 ? Mat3::identity() : Mat3{cross(y, spin_axis), y, spin_axis};
+  draft.run = {{{true, true, false}, {false, false, true}, {true, true, false}}, axes};
+  for (const PairCoupling& pair : draft.couplings.pairs)
+    draft.partial.push_back({pair.spins, axes * pair.tensor * transposed(axes), 0, pair.source});
+  draft.couplings.pairs.clear();
+  reading.warn(
+      "TB2J ran with one spin direction: the elements of J_ani that involve it, and D along it, "
+      "are not physical and are not used");
+}
+
+}  // namespace
+
+bool is_tb2j(const TextFile& file) { return file.find("Cell (Angstrom):", 0, 200) >= 0; }
+
+Draft read_tb2j(const TextFile& file, const Reading& reading) {
+  const int input = reading.record(file, "TB2J exchange");
+  Draft draft;
+  Crystal& crystal = draft.crystal;
+  int cell_line = file.find("Cell (Angstrom):") + 1;
+  crystal.cell = read_vectors(file, cell_line);
+  const std::vector<Vec3> moments = read_atoms(file, crystal);
+  set_conventional_lattice_constant(crystal, file.whole());
+  const Vec3 spin_axis = set_collinear_moments(crystal, moments, reading);
+  reading.assume("TB2J's moments count its localised orbitals only (--moment overrides them)");
+
+  const std::vector<Entry> entries = read_entries(file, crystal);
+  RowIndex seen;
+  for (const Entry& entry : entries) {
+    if (!entry.iso || entry.dmi.has_value() != entries[0].dmi.has_value() ||
+        entry.anisotropy.has_value() != entries[0].anisotropy.has_value()) {
+      throw Error(file.at(entry.line), "this pair lacks values that the first has",
+                  "the file was cut short or edited: copy it again");
+    }
+    if (!seen.emplace(RowKey{entry.spins}, 0).second)
+      throw Error(file.at(entry.line), "this pair is listed twice", "list each pair once");
+    const Mat3 tensor = -1 * (*entry.iso * Mat3::identity() + entry.anisotropy.value_or(Mat3{}) +
+                              dm_tensor(entry.dmi.value_or(Vec3{})));
+    require_coupling(tensor, file, entry.line);
+    draft.couplings.pairs.push_back({entry.spins,
+                                     tensor,
+                                     entry.anisotropy ? all<9>(Origin::read) : isotropic_origins,
+                                     {input, entry.line + 1}});
+  }
+  for (const Entry& entry : entries) {
+    if (!seen.contains({entry.spins.reversed()}))
+      throw Error(file.at(entry.line), "this pair is not listed in the other order",
+                  "the file was cut short or edited: copy it again");
+  }
+
+  if (file.find("single ion anisotropy") >= 0)
+    reading.warn("TB2J's table of single-ion anisotropy is not read: add it with --anisotropy");
+  if (!entries[0].anisotropy) {
+    reading.assume("this TB2J run gives no anisotropic exchange: it is zero here, not computed");
+  } else if (file.find("Merged from", 0, cell_line) < 0) {
+    keep_transverse_parts(draft, spin_axis, reading);
+  }
+  return draft;
+}
+
+}  // namespace sldparam

@@ -1,0 +1,245 @@
+#include "formats/uppasd/coupling_file.hpp"
+
+#include <fmt/core.h>
+
+#include <numbers>
+
+#include "analysis/coupling_rows.hpp"
+
+namespace sldparam::uppasd {
+namespace {
+
+using detail::expect_integer;
+using Values = FileKind::Values;
+
+struct Line {
+  int type = 0;
+  int species_i = 0;
+  int species_j = 0;
+  Vec3 to_j;
+  Vec3 to_k;
+  std::array<Mat3, 3> values{};
+  int number = 0;
+};
+
+// sym.mat has a count and then the matrices; with sym 5, once per type and transposed.
+std::vector<Mat3> listed_rotations(const Keywords& keywords, int sym, int type) {
+  const auto path = existing(keywords.beside("sym.mat"));
+  if (!path)
+    throw Error(keywords.where("sym"), "the file sym.mat is missing", "copy it beside inpsd.dat");
+  const TextFile file = TextFile::load(*path);
+  std::vector<double> numbers;
+  for (const NumberRow& row : number_rows(file))
+    numbers.insert(numbers.end(), row.numbers.begin(), row.numbers.end());
+  std::vector<Mat3> rotations;
+  for (std::size_t next = 0, set = 0; set < static_cast<std::size_t>(sym == 5 ? type : 1); ++set) {
+    const int room = next < numbers.size() ? static_cast<int>(numbers.size() - next - 1) / 9 : 0;
+    if (room == 0)
+      throw Error(file.at(file.size() - 1), "the file ends early",
+                  "give a count and that many matrices, for each type if sym is 5");
+    rotations.resize(
+        expect_integer(numbers[next++], 1, room, file.whole(), "the number of matrices"));
+    for (Mat3& rotation : rotations) {
+      rotation = sym == 5 ? transposed(mat3_at(numbers, next)) : mat3_at(numbers, next);
+      next += 9;
+    }
+  }
+  return rotations;
+}
+
+// The identity comes first.
+std::vector<Mat3> rotations_of(const Keywords& keywords, int sym, int type) {
+  if (sym >= 4) return listed_rotations(keywords, sym, type);
+  const int turns = std::array{1, 4, 4, 6}[sym];
+  std::vector<Mat3> rotations;
+  for (int turn = 0; turn < turns; ++turn) {
+    const double angle = 2 * std::numbers::pi * turn / turns;
+    const auto exact = [&](double value) { return sym == 3 ? value : std::round(value); };
+    const double c = exact(std::cos(angle));
+    const double s = exact(std::sin(angle));
+    for (int mirrors = 0; mirrors < std::array{1, 4, 2, 4}[sym]; ++mirrors) {
+      const double y = mirrors % 2 == 0 ? 1 : -1;
+      Mat3 rotation{{c, -s * y, 0}, {s, c * y, 0}, {0, 0, mirrors < 2 ? 1.0 : -1.0}};
+      for (int cycle = 0; cycle < (sym == 1 ? 3 : 1); ++cycle) {
+        rotations.push_back(rotation);
+        rotation = {rotation[1], rotation[2], rotation[0]};
+      }
+    }
+  }
+  return rotations;
+}
+
+class Reader {
+ public:
+  Reader(const TextFile& file, const FileKind& kind, const Keywords& keywords, const Sites& sites,
+         const Reading& reading)
+      : file_(file),
+        kind_(kind),
+        keywords_(keywords),
+        sites_(sites),
+        reading_(reading),
+        input_(reading.record(file, kind.keyword)),
+        maptype_(keywords.integer("maptype", 1, 3)),
+        has_k_(kind.values == Values::three_tensors) {}
+
+  std::vector<Coupling> read() {
+    const std::vector<Line> lines = read_lines();
+    const int sym = kind_.expanded_by_sym ? keywords_.integer("sym", 0, 5) : 0;
+    std::map<int, std::vector<Mat3>> rotations;
+    for (const Line& line : lines) {
+      if (!rotations.contains(line.type))
+        rotations[line.type] = rotations_of(keywords_, sym, line.type);
+      bool used = false;
+      for (int site = 0; site < sites_.crystal.site_count(); ++site) {
+        for (const Mat3& rotation : rotations[line.type])
+          used = (sites_.types[site] == line.type && place(line, site, rotation)) || used;
+      }
+      if (!used && ++unplaced_ == 1) first_unplaced_ = line.number;
+    }
+    if (unplaced_ > 0)
+      reading_.warn(
+          file_.at(first_unplaced_),
+          fmt::format("this row and {} more end on no atom, and are left out as UppASD does",
+                      unplaced_ - 1));
+    if (sym > 0 && kind_.values == Values::tensor)
+      reading_.warn(
+          file_.whole(),
+          "as in UppASD, sym copies these tensors to equivalent bonds without rotating them");
+    return std::move(couplings_);
+  }
+
+ private:
+  // With maptype 2 or 3, both vectors are cells, counted from the basis vector between i and j.
+  [[nodiscard]] Vec3 vector_of(const NumberRow& row, std::size_t column, int i, int j) const {
+    const Vec3 numbers = vec3_at(row.numbers, column);
+    const Crystal& crystal = sites_.crystal;
+    if (maptype_ == 2) return crystal.separation(i, {j, {}}) + numbers * crystal.cell;
+    if (maptype_ == 3 && kind_.knows_maptype_3)
+      return sites_.unfolded[j] - sites_.unfolded[i] + numbers * crystal.cell;
+    return sites_.vector(numbers);
+  }
+
+  Line read_line(const std::vector<NumberRow>& rows, std::size_t& next) const {
+    const NumberRow& row = rows[next++];
+    const std::size_t first = sites_.alloy ? 4 : 2;
+    require_columns(file_, row, first + 3 + std::array{1, 3, 9, 3}[static_cast<int>(kind_.values)],
+                    has_k_ ? "two sites and two vectors" : "two sites, a vector and the values");
+    const auto index = [&](int column, std::size_t count, const char* what) {
+      return expect_integer(row.numbers[column], 1, static_cast<int>(count), file_.at(row.line),
+                            what) -
+             1;
+    };
+    const int i = index(0, sites_.types.size(), "the first site");
+    const int j = index(1, sites_.types.size(), "the second site");
+    Line line{sites_.types[i],
+              0,
+              0,
+              vector_of(row, first, i, j),
+              has_k_ ? vector_of(row, first + 3, i, j) : Vec3{},
+              {},
+              row.line};
+    if (sites_.alloy) {
+      line.species_i = index(2, sites_.crystal.sites[i].species.size(), "the first species");
+      line.species_j = index(3, sites_.crystal.sites[j].species.size(), "the second species");
+    }
+    if (kind_.values == Values::scalar) line.values[0] = row.numbers[first + 3] * Mat3::identity();
+    if (kind_.values == Values::vector) line.values[0] = dm_tensor(vec3_at(row.numbers, first + 3));
+    if (kind_.values == Values::tensor) line.values[0] = mat3_at(row.numbers, first + 3);
+    for (int mu = 0; has_k_ && mu < 3; ++mu) {
+      if (next == rows.size())
+        throw Error(file_.at(row.line), "this triplet lacks some of its three lines of values",
+                    "the file was cut short: copy it again");
+      require_columns(file_, rows[next], 9, "a tensor of the triplet above");
+      line.values[mu] = mat3_at(rows[next++].numbers);
+    }
+    for (const Mat3& block : line.values) require_coupling(block, file_, row.line);
+    return line;
+  }
+
+  // A line with the vectors of an earlier one replaces it.
+  std::vector<Line> read_lines() {
+    const std::vector<NumberRow> rows = number_rows(file_);
+    std::vector<Line> lines;
+    std::map<std::array<double, 9>, std::size_t> listed;
+    for (std::size_t next = 0; next < rows.size();) {
+      const Line line = read_line(rows, next);
+      std::array<double, 9> key{1.0 * line.type, 1.0 * line.species_i, 1.0 * line.species_j};
+      for (int n = 0; n < 6; ++n)
+        key[3 + n] = std::round(1000 * (n < 3 ? line.to_j : line.to_k)[n % 3] + 0.01);
+      const auto [entry, added] = listed.emplace(key, lines.size());
+      if (added) {
+        lines.push_back(line);
+        continue;
+      }
+      if (line.values != lines[entry->second].values)
+        note_conflict(line, lines[entry->second].number + 1, "replaces");
+      lines[entry->second] = line;
+    }
+    return lines;
+  }
+
+  void note_conflict(const Line& line, int other, const char* verb) {
+    if (++conflicts_ == 1)
+      reading_.warn(
+          file_.at(line.number),
+          fmt::format(
+              "as in UppASD, this row {} line {}, which gives other values for the same atoms",
+              verb, other));
+  }
+
+  // The first line that reaches a neighbour keeps it. Only the tensors of mml are rotated.
+  bool place(const Line& line, int site, const Mat3& rotation) {
+    const Crystal& crystal = sites_.crystal;
+    const auto atom_at = [&](const Vec3& vector) {
+      return norm(vector) < 200 ? crystal.site_at(crystal.sites[site].position + rotation * vector,
+                                                  0.02 + 0.002 * norm(vector))
+                                : std::nullopt;
+    };
+    const auto j = atom_at(line.to_j);
+    const auto k = atom_at(line.to_k);
+    if (!j || !k || line.species_i >= std::ssize(crystal.sites[site].species) ||
+        line.species_j >= std::ssize(crystal.sites[j->site].species))
+      return false;
+    Coupling coupling{
+        {site, *j, line.species_i, line.species_j}, *k, line.values, {input_, line.number + 1}};
+    if (has_k_) {
+      coupling.values = {};
+      for (int n = 0; n < 9; ++n)
+        coupling.values[n / 3] +=
+            rotation[n / 3][n % 3] * (rotation * line.values[n % 3] * transposed(rotation));
+    }
+    const auto [entry, added] = index_.emplace(RowKey{coupling.spins, *k}, couplings_.size());
+    if (added) couplings_.push_back(coupling);
+    const Coupling& kept = couplings_[entry->second];
+    const auto differs = [&](int mu) {
+      return norm(kept.values[mu] - coupling.values[mu]) > 1e-6 * (1 + norm(kept.values[mu]));
+    };
+    if (kept.source.line != coupling.source.line && (differs(0) || differs(1) || differs(2)))
+      note_conflict(line, kept.source.line, "yields to");
+    return true;
+  }
+
+  const TextFile& file_;
+  const FileKind& kind_;
+  const Keywords& keywords_;
+  const Sites& sites_;
+  const Reading& reading_;
+  int input_;
+  int maptype_;
+  bool has_k_;
+  std::vector<Coupling> couplings_;
+  RowIndex index_;
+  int unplaced_ = 0;
+  int first_unplaced_ = 0;
+  int conflicts_ = 0;
+};
+
+}  // namespace
+
+std::vector<Coupling> read_coupling_file(const TextFile& file, const FileKind& kind,
+                                         const Keywords& keywords, const Sites& sites,
+                                         const Reading& reading) {
+  return Reader(file, kind, keywords, sites, reading).read();
+}
+
+}  // namespace sldparam::uppasd

@@ -1,0 +1,224 @@
+#!/usr/bin/python3
+"""Measure sldsim against LAMMPS, and sldparam against pandas. All ratios come from one run.
+
+Needs `tools/install-packages benchmark`, and the reference data for the yardstick and real iron.
+"""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas
+
+ROOT = Path(__file__).resolve().parent.parent.parent
+BIN = Path(os.environ.get("SLDPARAM_BIN", ROOT / "build/bin"))
+DATA = Path(os.environ.get("SLDPARAM_DATA", ROOT.parent / "shared/data"))
+ELASTIC = ["--elastic", "243.1,138.1,121.9"]
+ROUNDS = 3
+
+Command = Sequence[object]
+
+
+@dataclass
+class Outcome:
+    output: str
+    seconds: float
+    peak_bytes: int
+
+
+def execute(command: Command) -> Outcome:
+    start = time.perf_counter()
+    timed = ["/usr/bin/time", "--format=%M", *map(str, command)]
+    result = subprocess.run(timed, check=True, text=True, capture_output=True)
+    return Outcome(
+        result.stdout, time.perf_counter() - start, 1024 * int(result.stderr.split()[-1])
+    )
+
+
+@dataclass
+class Case:
+    name: str
+    edge: int
+    steps: int
+    parameters: Command = ()
+    settings: dict[str, object] = field(default_factory=dict)
+    threads: int = 1
+    launcher: Command = (BIN / "sldsim",)
+    speed: float = 0
+    bytes_per_atom: float = 0
+    setup_per_atom: float = 0
+
+    def measure(self) -> None:
+        hamiltonian = 'model = "paper-cube"\nrun.dt = 0.01\ninitial.displacement = 0.02'
+        if self.parameters:
+            execute([BIN / "sldparam", "convert", *self.parameters, "-o", "case.h5"])
+            hamiltonian = 'parameters = "case.h5"\nrun.dt = 0.001\ninitial.displacement = 0.05'
+        Path("case.toml").write_text(
+            f"{hamiltonian}\nsample.cells = {[self.edge] * 3}\nsample.periodic = true\n"
+            f"initial.spin = [0.1, 0, 0.995]\nrun.steps = {self.steps}\noutput.every = 1000000\n"
+        )
+        overrides = [f"--set={key}={value}" for key, value in self.settings.items()]
+        outcome = execute(
+            [*self.launcher, "run", "case.toml", "--json", "--threads", self.threads, *overrides]
+        )
+        summary = json.loads(outcome.output)
+        atoms, speed = summary["atoms"], summary["atom_steps_per_second"]
+        if speed > self.speed:
+            self.speed = speed
+            self.bytes_per_atom = outcome.peak_bytes / atoms
+            self.setup_per_atom = summary["seconds"] / atoms - self.steps / speed
+
+
+def yardstick() -> float:
+    script = DATA.parent / "bench/lattice_only.lmp"
+    output = execute(
+        ["lmp", "-in", script, "-var", "n", 32, "-var", "steps", 200, "-log", "none"]
+    ).output
+    return 32**3 * 200 / float(re.findall(r"Loop time of (\S+)", output)[0])
+
+
+def compare(cases: list[Case]) -> None:
+    """The rounds are interleaved and the best of each case counts, against noisy neighbours."""
+    reference = 0.0
+    for _ in range(ROUNDS):
+        reference = max(reference, yardstick())
+        for case in cases:
+            case.measure()
+    print(
+        f"{'case':<34} {'atom-steps/s':>12} {'/yardstick':>10} {'/first':>7} {'B/atom':>8} {'set-up/atom':>12}"
+    )
+    print(f"{'yardstick: LAMMPS, springs only':<34} {reference:12.3g}")
+    for case in cases:
+        large = (
+            f"{case.bytes_per_atom:8.0f} {1e6 * case.setup_per_atom:9.2f} us"
+            if case.edge >= 64
+            else ""
+        )
+        print(
+            f"{case.name:<34} {case.speed:12.3g} {case.speed / reference:10.3f} {case.speed / cases[0].speed:7.2f} {large}"
+        )
+
+
+def cube() -> None:
+    compare(
+        [
+            Case("paper's model, 32^3", 32, 500),
+            Case("  two threads", 32, 1000, threads=2),
+            Case("  midpoint", 32, 400, settings={"run.integrator": "midpoint"}),
+            Case("  free surfaces", 32, 500, settings={"sample.periodic": "false"}),
+            Case(
+                "  both baths",
+                32,
+                100,
+                settings={"thermostat": "{temperature=0.5,damping=0.1,friction=0.1}"},
+            ),
+            Case("  4^3, free", 4, 200_000, settings={"sample.periodic": "false"}),
+            Case("  80^3", 80, 40),
+            Case("  160^3", 160, 10),
+        ]
+    )
+
+
+def iron() -> None:
+    chiral = ROOT / "data/model/bcc_chiral"
+    compare(
+        [
+            Case(
+                "UppASD iron, force constants, 24^3",
+                24,
+                200,
+                [
+                    DATA / "uppasd_bccFe_sld/inpsd.dat",
+                    "--alat",
+                    2.866,
+                    "--cutoff",
+                    3.0,
+                    "--force-constants",
+                    DATA / "phonopy_bccFe_333/FORCE_CONSTANTS",
+                ],
+            ),
+            Case(
+                "SPR-KKR iron, 88 tensors, 24^3",
+                24,
+                40,
+                [DATA / "sprkkr/Fe_bcc_v9.4_tensor/Fe_jxc.out", *ELASTIC],
+            ),
+            Case(
+                "bcc_chiral, 24^3",
+                24,
+                60,
+                [chiral / "pairs.csv", "--slc", chiral / "slc.csv", "--moment", "Fe=2.2", *ELASTIC],
+            ),
+        ]
+    )
+
+
+def write_table(megabytes: int) -> Path:
+    """The bundled example's J table, continued to this size."""
+    example = ROOT / "data/example"
+    rows = megabytes * 1_000_000 // 127
+    radius = (rows * 3 / (8 * np.pi)) ** (1 / 3)
+    reach = np.arange(-int(1.42 * radius) - 1, int(1.42 * radius) + 2)
+    steps = np.stack(np.meshgrid(reach, reach, reach), axis=-1).reshape(-1, 3)
+    vectors = steps @ np.array([[-1, 1, 1], [1, -1, 1], [1, 1, -1]]) / 2
+    lengths = np.linalg.norm(vectors, axis=1)
+    order = np.argsort(lengths)[1 : np.count_nonzero(lengths < radius)]
+    steps, vectors, lengths = steps[order], vectors[order], lengths[order]
+    exchange = 10 * np.cos(5 * lengths) / lengths**3
+    shear = 0.01 * vectors[:, 0] * vectors[:, 1] / lengths**5
+    table = Path("Fe_JXC_XCPLTEN_Jij.dat")
+    np.savetxt(
+        table,
+        np.column_stack([steps, vectors, lengths, exchange, exchange, shear, shear]),
+        "     " + "    1" * 4 + "  " + " %3d" * 3 + " %7.3f" * 4 + "%14.8f" * 4,
+        comments="",
+        header="\n".join((example / table).read_text().splitlines()[1:8]),
+    )
+    Path("Fe.pot_new").write_text((example / "Fe.pot_new").read_text())
+    return table
+
+
+def reader() -> None:
+    print(
+        f"{'table':>8} {'convert':>9} {'pandas':>9} {'ratio':>6} {'memory/size':>12} {'per byte/first':>15}"
+    )
+    first = 0.0
+    for megabytes in (15, 150):
+        table = write_table(megabytes)
+        ours, theirs = [], []
+        for _ in range(ROUNDS):
+            ours.append(execute([BIN / "sldparam", "convert", table]))
+            start = time.perf_counter()
+            pandas.read_csv(table, skiprows=7, header=None, delim_whitespace=True)
+            theirs.append(time.perf_counter() - start)
+        size = table.stat().st_size
+        seconds = min(outcome.seconds for outcome in ours)
+        first = first or seconds / size
+        print(
+            f"{size / 1e6:5.0f} MB {seconds:7.3f} s {min(theirs):7.3f} s {seconds / min(theirs):6.2f} "
+            f"{ours[0].peak_bytes / size:12.1f} {seconds / size / first:15.2f}"
+        )
+
+
+def main() -> None:
+    parts: dict[str, Callable[[], None]] = {part.__name__: part for part in (cube, iron, reader)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, action="append")
+    chosen = parser.parse_args().only or parts
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for name in chosen:
+            print(f"\n{name}", flush=True)
+            parts[name]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,80 @@
+// A libFuzzer target for each parser; FUZZ_TARGET in the environment chooses one. The input
+// replaces one file of a valid set, so that it reaches the code behind the parser too. Only an
+// Error may result.
+
+#include <cstdlib>
+#include <fstream>
+#include <functional>
+#include <iostream>
+#include <map>
+
+#include "sldparam/formats/input.hpp"
+#include "sldsim/simulation.hpp"
+#include "sldsim/spectrum.hpp"
+
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Target {
+  const char* folder;  // in the source tree
+  const char* file;
+  std::function<void()> read;
+};
+
+std::function<void()> convert(const char* input, const sldparam::InputOptions& options = {}) {
+  return [=] { sldparam::read_input(input, options); };
+}
+
+std::map<std::string, Target> all_targets() {
+  constexpr const char* example = "data/example";
+  constexpr const char* model = "data/model/bcc_neel";
+  constexpr const char* inputs = "tests/fixtures/inputs";
+  sldparam::InputOptions phonopy;
+  phonopy.force_constants = "FORCE_CONSTANTS";
+  return {
+      {"log", {example, "kkr.out", convert("kkr.out")}},
+      {"potential", {example, "Fe.pot_new", convert("Fe_JXC_XCPLTEN_Jij.dat")}},
+      {"tensor_table", {example, "Fe_JXC_XCPLTEN_Jij.dat", convert("kkr.out")}},
+      {"scalar_table", {inputs, "Fe_JXC_J_ij.dat", convert("Fe_JXC_J_ij.dat")}},
+      {"system_file", {inputs, "Fe.sys", convert("Fe_JXC_J_ij.dat")}},
+      {"poscar", {model, "POSCAR", convert("pairs.csv")}},
+      {"coupling_table", {model, "slc.csv", convert("slc.csv")}},
+      {"tb2j", {inputs, "exchange.out", convert("exchange.out")}},
+      {"inpsd", {inputs, "inpsd.dat", convert("inpsd.dat")}},
+      {"posfile", {inputs, "posfile", convert("inpsd.dat")}},
+      {"mml", {inputs, "mmlfile", convert("inpsd.dat")}},
+      {"force_constants", {inputs, "FORCE_CONSTANTS", convert("exchange.out", phonopy)}},
+      {"phonopy_yaml", {inputs, "phonopy.yaml", convert("exchange.out", phonopy)}},
+      {"run_file", {inputs, "run.toml", [] { sldsim::read_run_file("run.toml"); }}},
+      {"xyz", {inputs, "state.xyz", [] { sldsim::Simulation(sldsim::read_run_file("run.toml")); }}},
+      {"observables", {inputs, "run.csv", [] { sldsim::read_observables("run.csv"); }}}};
+}
+
+// Copies the target's files into the current folder. Without a target, lists them with their seeds.
+Target prepare() {
+  const auto targets = all_targets();
+  const char* name = std::getenv("FUZZ_TARGET");
+  if (name == nullptr) {
+    for (const auto& [key, target] : targets)
+      std::cout << key << ' ' << target.folder << '/' << target.file << '\n';
+    std::exit(0);
+  }
+  fs::copy(fs::path(SLDPARAM_SOURCE_DIR) / targets.at(name).folder, ".",
+           fs::copy_options::overwrite_existing);
+  return targets.at(name);
+}
+
+const Target chosen = prepare();
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
+  std::ofstream(chosen.file, std::ios::binary).write(data, static_cast<std::streamsize>(size));
+  try {
+    chosen.read();
+  } catch (const sldparam::Error&) {
+    return 0;
+  }
+  return 0;
+}
