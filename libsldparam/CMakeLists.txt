@@ -1,3 +1,4 @@
+find_package(absl REQUIRED)
 find_package(Boost 1.74 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
@@ -16,5 +17,5 @@ target_include_directories(libsldparam
 target_compile_definitions(libsldparam PRIVATE SLDPARAM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(libsldparam PRIVATE
   $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>
-  fmt::fmt hdf5::hdf5 OpenSSL::Crypto yaml-cpp ZLIB::ZLIB ${SPGLIB_LIBRARY})
+  absl::flat_hash_set fmt::fmt hdf5::hdf5 OpenSSL::Crypto yaml-cpp ZLIB::ZLIB ${SPGLIB_LIBRARY})
 sldparam_configure(libsldparam)

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "kernels/stencil.hpp"
 
 namespace sldsim::stencil {
@@ -17,12 +19,23 @@ struct Addressing {
     return array * grid.stride + grid.offset(cell);
   }
 
+  /// Where a centre adds its force on an atom.
+  [[nodiscard]] Offset target(const Neighbor& k) const {
+    auto& steps = stencil.layer_steps;
+    const int layer = static_cast<int>(std::ranges::find(steps, k.cell[2]) - steps.begin());
+    if (layer == std::ssize(steps)) steps.push_back(k.cell[2]);
+    stencil.gradient_arrays = 3 * crystal.site_count() * static_cast<int>(steps.size());
+    return at(3 * (layer * crystal.site_count() + k.site), k.cell);
+  }
+
   [[nodiscard]] Arm arm(int site, const Neighbor& k) const {
     return {at(3 * k.site, k.cell), at(k.site, k.cell),
             geometry.strained(crystal.separation(site, k))};
   }
 };
 
-void compile_lattice(const sldparam::Lattice& lattice, const Addressing& address);
+/// Returns the atom at the end of each bond, by site.
+std::vector<std::vector<Neighbor>> compile_lattice(const sldparam::Lattice& lattice,
+                                                   const Addressing& address);
 
 }  // namespace sldsim::stencil

@@ -9,9 +9,10 @@ void add_slot(std::vector<Block>& blocks, Offset slot, int lanes) {
   blocks.back().lanes |= 1U << (slot - first);
 }
 
-// Moves the block by up to two slots if that lets its lanes fit between those taken.
-bool fit_between(Block& block, unsigned taken, int lanes) {
-  for (const int shift : {0, 1, -1, 2, -2}) {
+// Moves the block by up to `slack` slots if that lets its lanes fit between those taken. After one
+// slot, it overlaps no block but the next.
+bool fit_between(Block& block, unsigned taken, int lanes, int slack) {
+  for (const int shift : {0, slack, -slack}) {
     const unsigned moved =
         shift >= 0 ? unsigned{block.lanes} << shift : unsigned{block.lanes} >> -shift;
     const bool whole = shift >= 0 ? moved >> lanes == 0 : moved << -shift == block.lanes;
@@ -23,15 +24,31 @@ bool fit_between(Block& block, unsigned taken, int lanes) {
   return false;
 }
 
-void bundle(std::vector<Block>& blocks, int lanes) {
+// Returns the number of bundles.
+std::size_t bundle_batch(std::span<Block> batch, int lanes, int slack) {
   std::vector<unsigned> taken;
-  for (std::size_t n = 0; n < blocks.size(); ++n) {
-    if (n % batch_size == 0) taken.clear();
+  std::vector<Block*> last;
+  for (Block& block : batch) {
     std::size_t number = 0;
-    while (number < taken.size() && !fit_between(blocks[n], taken[number], lanes)) ++number;
-    if (number == taken.size()) taken.push_back(0);
-    taken[number] |= blocks[n].lanes;
-    blocks[n].bundle = static_cast<std::uint8_t>(number);
+    while (number < taken.size() && !fit_between(block, taken[number], lanes, slack)) ++number;
+    if (number < taken.size())
+      last[number]->next = static_cast<std::uint8_t>(&block - last[number]);
+    taken.resize(std::max(taken.size(), number + 1));
+    last.resize(taken.size());
+    taken[number] |= block.lanes;
+    last[number] = &block;
+    block.bundle = static_cast<std::uint8_t>(number);
+  }
+  return taken.size();
+}
+
+// Moved blocks are unaligned and overlap, so they must save a good share of the bundles.
+void bundle(std::span<Block> blocks, int lanes) {
+  for (std::size_t first = 0; first < blocks.size(); first += batch_size) {
+    const auto batch = blocks.subspan(first, std::min(batch_size, blocks.size() - first));
+    std::vector<Block> moved(batch.begin(), batch.end());
+    if (4 * bundle_batch(moved, lanes, 1) < 3 * bundle_batch(batch, lanes, 0))
+      std::ranges::copy(moved, batch.begin());
   }
 }
 

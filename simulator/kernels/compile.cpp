@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "kernels/addressing.hpp"
 
 namespace sldsim::stencil {
@@ -20,7 +22,7 @@ class Compiler {
         shells_(shells),
         isotropic_(sublattices.size()) {}
 
-  void compile_site(int site) {
+  void compile_site(int site, const std::vector<Neighbor>& bond_ends) {
     i_ = site;
     arms_.clear();
     axes_.clear();
@@ -38,13 +40,10 @@ class Compiler {
     }
     if (stencil_.polar && !centre().axes.empty()) add_polar_frame();
 
-    centre().gradients = address_.at(stencil_.gradient_arrays);
-    for (const auto& [k, index] : arms_) {
-      if (index > 0)
-        stencil_.sites[k.site].incoming.push_back(
-            address_.at(stencil_.gradient_arrays + 3 * (index - 1), -k.cell));
-    }
-    stencil_.gradient_arrays += 3 * static_cast<int>(arms_.size() - 1);
+    if (has_only_axial_terms()) gather_axial_terms();
+    for (std::size_t n = 0; stencil_.has_cross_terms && n < bond_ends.size(); ++n)
+      centre().bonds[n].star_arm = arm(bond_ends[n]);
+    if (arms_.size() > 1) add_targets();
   }
 
   void finish_fields() {
@@ -57,7 +56,14 @@ class Compiler {
       field.zeeman = sublattices_[n].zeeman;
       for (auto& [key, sum] : isotropic_[n]) {
         const Offset spin = address_.at(3 * key.first, key.second);
-        if (sum.constant != 0) field.fixed.push_back({spin, -sum.constant});
+        if (sum.constant != 0) {
+          const auto equal =
+              std::ranges::find(field.fixed, -sum.constant, &SpinField::Fixed::value);
+          (equal != field.fixed.end()
+               ? *equal
+               : field.fixed.emplace_back(SpinField::Fixed{{}, -sum.constant}))
+              .spins.push_back(spin);
+        }
         if (sum.coefficients.size() == 1 && !zeros)
           zeros = address_.at(stencil_.coefficient_arrays++);
         if (!sum.coefficients.empty())
@@ -240,10 +246,46 @@ class Compiler {
         }
         if (pair.has_varying_anisotropy())
           piece.coefficient = store_anisotropic(pair, side, weight);
+        piece.first_axis = centre().axes[piece.axes[0].index].offset;
+        piece.has_one_axis = piece.axes.size() == 1;
         centre().pieces.push_back(piece);
         stencil_.spins[pair.own].pieces.push_back(piece);
       }
     }
+  }
+
+  bool has_only_axial_terms() {
+    return !stencil_.polar && centre().tensors.empty() && centre().coefficients.empty() &&
+           std::ranges::all_of(centre().pieces, &Piece::has_one_axis);
+  }
+
+  void gather_axial_terms() {
+    std::map<int, AxialBond> bonds;
+    for (const auto& [place, index] : axes_) {
+      const auto& [base, direction] = place;
+      AxialBond& bond = bonds[direction];
+      bond.axis = address_.at(axis_array(i_, direction));
+      bond.target = address_.target({i_, hamiltonian_.translations[direction]});
+      centre().own_target = address_.target({i_, {}});
+      for (const Piece& piece : centre().pieces) {
+        if (piece.axes[0].index == index)
+          bond.spins.emplace_back(piece.own + address_.at(0, -base.cell), piece.constant);
+      }
+    }
+    for (const auto& [direction, bond] : bonds) centre().axial_bonds.push_back(bond);
+    centre().arms.resize(1);
+    arms_ = {{{i_, {}}, 0}};
+  }
+
+  // Sorted so that additions to overlapping vectors lie far apart, and need not wait for each
+  // other.
+  void add_targets() {
+    std::vector<std::pair<Neighbor, int>> sorted(arms_.begin(), arms_.end());
+    std::ranges::stable_sort(sorted, {}, [](const auto& entry) { return entry.first.cell[0]; });
+    for (const auto& [k, index] : sorted) {
+      if (index > 0) centre().targets.emplace_back(index, address_.target(k));
+    }
+    centre().targets.emplace_back(0, address_.target({i_, {}}));
   }
 
   void add_polar_frame() {
@@ -286,9 +328,10 @@ Stencil compile(const Hamiltonian& hamiltonian, const Sublattices& sublattices,
   stencil.sites.resize(hamiltonian.crystal.sites.size());
   stencil.spins.resize(sublattices.size());
   const Addressing address{geometry, hamiltonian.crystal, grid, stencil};
-  compile_lattice(hamiltonian.lattice, address);
+  const auto bond_ends = compile_lattice(hamiltonian.lattice, address);
   Compiler compiler(hamiltonian, sublattices, address, shells);
-  for (int site = 0; site < hamiltonian.crystal.site_count(); ++site) compiler.compile_site(site);
+  for (int site = 0; site < hamiltonian.crystal.site_count(); ++site)
+    compiler.compile_site(site, bond_ends[site]);
   compiler.finish_fields();
   return stencil;
 }

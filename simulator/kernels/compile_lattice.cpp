@@ -2,16 +2,13 @@
 
 namespace sldsim::stencil {
 
-void compile_lattice(const sldparam::Lattice& lattice, const Addressing& address) {
+std::vector<std::vector<Neighbor>> compile_lattice(const sldparam::Lattice& lattice,
+                                                   const Addressing& address) {
   Stencil& stencil = address.stencil;
   stencil.has_cross_terms = !lattice.cross_terms.empty();
 
-  // Sorted by cell, z first, the bonds of an atom walk through memory in order.
-  const auto by_address = [](const Neighbor& a, const Neighbor& b) {
-    return std::tuple(a.site, a.cell[2], a.cell[1], a.cell[0]) <
-           std::tuple(b.site, b.cell[2], b.cell[1], b.cell[0]);
-  };
-  std::vector<std::map<Neighbor, int, decltype(by_address)>> index(stencil.sites.size());
+  // Sorted by the first axis, additions to overlapping vectors lie far apart.
+  std::vector<std::map<Neighbor, int>> index(stencil.sites.size());
   const auto list = [&](int i, const Neighbor& j) {
     index[i][j] = index[j.site][{i, -j.cell}] = 0;
   };
@@ -26,7 +23,6 @@ void compile_lattice(const sldparam::Lattice& lattice, const Addressing& address
       Bond& bond = stencil.sites[i].bonds.emplace_back();
       bond.arm = address.arm(i, j);
       bond.length = norm(address.crystal.separation(i, j));
-      if (stencil.has_cross_terms) bond.tension = address.at(stencil.gradient_arrays++);
     }
   }
 
@@ -41,13 +37,21 @@ void compile_lattice(const sldparam::Lattice& lattice, const Addressing& address
     bond_of(i, j).partners.push_back({index[i].at(k), stiffness});
     bond_of(i, k).partners.push_back({index[i].at(j), stiffness});
   }
+
+  std::vector<std::vector<Neighbor>> ends(index.size());
   for (int i = 0; i < std::ssize(index); ++i) {
     for (const auto& [j, position] : index[i]) {
-      Bond& bond = bond_of(i, j);
-      bond.rest_force = bond.stiffness * bond.length;
-      bond.far_tension = bond_of(j.site, {i, -j.cell}).tension + address.at(0, j.cell);
+      ends[i].push_back(j);
+      const Bond& bond = bond_of(i, j);
+      const bool leads_upwards =
+          std::tuple(j.cell[2], j.cell[1], j.cell[0], j.site) > std::tuple(0, 0, 0, i);
+      if (stencil.has_cross_terms || !leads_upwards) continue;
+      stencil.sites[i].own_target = address.target({i, {}});
+      stencil.sites[i].springs.push_back(
+          {bond.arm, bond.stiffness, address.target(j), bond.stiffness * bond.length});
     }
   }
+  return ends;
 }
 
 }  // namespace sldsim::stencil

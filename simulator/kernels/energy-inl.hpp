@@ -50,12 +50,12 @@ inline void add_energies(Arrays arrays, const Site& site, Blocks blocks, const d
                          double* totals) {
   Scratch scratch{arrays.scratch};
   V* stretch = scratch.take<V>(site.bonds.size());
-  V* inverse = scratch.take<V>(site.bonds.size());
+  V3* direction = scratch.take<V3>(site.bonds.size());
   EnergyVectors sums;
   for (V& sum : sums) sum = zero();
   for (const Block block : blocks) {
     const View view(arrays, site, block);
-    find_stretches(view, lanes_of(block), stretch, inverse);
+    find_stretches(view, lanes_of(block), stretch, direction);
     for (std::size_t n = 0; n < site.bonds.size(); ++n)
       sums[lattice_sum] += all(0.5) * stretch[n] * tension(site.bonds[n], stretch[n], stretch);
     add_spin_energies(view, spins + block.slot, lanes_of(block), sums);

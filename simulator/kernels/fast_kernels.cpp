@@ -20,9 +20,9 @@ std::size_t scratch_vectors(const Stencil& stencil) {
   std::size_t most = 0;
   for (const Site& site : stencil.sites) {
     most = std::max({most,
-                     2 * site.bonds.size() + site.coefficients.size() +
+                     4 * site.bonds.size() + site.coefficients.size() +
                          3 * (site.axes.size() + site.arms.size() + 2 * site.local.size()),
-                     batch_size * (6 + 4 * site.pieces.size())});
+                     batch_size * (9 + 5 * site.pieces.size())});
   }
   return most;
 }
@@ -89,9 +89,8 @@ class FastKernels final : public Kernels {
 
   void add_forces(const Field& spins, const Field& other_spins, double scale,
                   Field& target) override {
-    if (gradients_.arrays() > 0)
-      for_sites(table_.store_gradients, spins.data(), other_spins.data());
-    sample_.refresh(gradients_);
+    if (gradients_.arrays() == 0) return;
+    scatter_forces(spins, other_spins);
     for_sites(table_.gather_forces, scale, target.data());
   }
 
@@ -133,6 +132,28 @@ class FastKernels final : public Kernels {
             support_.data(),
             thread_scratch(scratch_vectors_),
             applied_field};
+  }
+
+  // Each thread takes whole planes of cells.
+  void scatter_forces(const Field& spins, const Field& other_spins) {
+    const Grid& grid = sample_.grid;
+    gradients_.clear();
+    parallel_for(
+        grid.owned.count[2], blocks_.sites[0].size() < worthwhile_blocks / 4 ? SIZE_MAX : 2,
+        [&](std::size_t begin, std::size_t end) {
+          for (std::size_t site = 0; site < stencil_.sites.size(); ++site) {
+            const Blocks list = blocks_.sites[site];
+            const auto bound = [&](std::size_t plane) {
+              return std::ranges::lower_bound(
+                  list, grid.origin + static_cast<Offset>(plane) * grid.plane, {}, &Block::slot);
+            };
+            table_.scatter_forces(arrays(), stencil_.sites[site], {bound(begin), bound(end)},
+                                  spins.data(), other_spins.data());
+          }
+        });
+    const int per_layer = 3 * sample_.crystal.site_count();
+    gradients_.add_layers(per_layer);
+    sample_.halo.fold(gradients_.data(), per_layer);
   }
 
   // Each thread takes the same fraction of every list, in whole grains, and so stays on its part

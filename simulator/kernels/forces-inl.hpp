@@ -6,21 +6,22 @@
 #define SLDSIM_FORCES_INL
 #endif
 
+#include "kernels/bond_forces-inl.hpp"
 #include "kernels/geometry-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace sldsim::stencil::HWY_NAMESPACE {
 
-/// The stretch of each bond and its inverse length; zero where there is no bond.
-HWY_INLINE void find_stretches(const View& view, Mask lanes, V* stretch, V* inverse) {
+/// The stretch and the direction of each bond; zero where there is no bond.
+HWY_INLINE void find_stretches(const View& view, Mask lanes, V* stretch, V3* direction) {
   const V3 own = view.own_displacement();
   for (const Bond& bond : view.site.bonds) {
     const V3 r = view.bond(bond.arm, own);
     const V squared = dot(r, r);
-    const V reciprocal = inverse_sqrt(squared);
+    const V inverse = over_length(all(1), squared);
     const Mask exists = hn::And(lanes, view.reaches_atom(bond.arm));
-    *stretch++ = only(exists, hn::MulSub(squared, reciprocal, all(bond.length)));
-    *inverse++ = only(exists, reciprocal);
+    *stretch++ = only(exists, hn::MulSub(squared, inverse, all(bond.length)));
+    *direction++ = only(exists, inverse) * r;
   }
 }
 
@@ -99,24 +100,20 @@ HWY_INLINE void add_scalar_terms(const View& view, const double* spins, const De
     const V along = dot(spin, view.axis(piece));
     const V pull = (along + along) * view.strength(piece);
     for (const Weight& axis : piece.axes) {
-      d.by_axis[axis.index] = mul_add(piece.axes.size() == 1 ? pull : all(axis.value) * pull, spin,
-                                      d.by_axis[axis.index]);
+      d.by_axis[axis.index] =
+          mul_add(piece.has_one_axis ? pull : all(axis.value) * pull, spin, d.by_axis[axis.index]);
     }
     if (piece.coefficient != none) d.by_coefficient[piece.coefficient] += along * along;
   }
 }
 
-/// From the coefficients to the local displacements, and from those to the bonds and axes.
+/// From the coefficients to the local displacements.
 HWY_INLINE void pull_back_coefficients(const View& view, bool polar, bool quadratic,
                                        const Derivatives& d) {
   const Site& site = view.site;
   V3* by_local = d.by_local;
-  for (const LocalDisplacement& k : site.local) {
-    V3 sum = zero3();
-    for (const VectorWeight& term : k.coefficients)
-      sum = mul_add(d.by_coefficient[term.index], all(term.value), sum);
-    *by_local++ = sum;
-  }
+  for (const LocalDisplacement& k : site.local)
+    *by_local++ = weighted_sum(k.coefficients, d.by_coefficient);
   if (quadratic) find_local_displacements(view, polar, d.local);
   for (std::size_t n = 0; quadratic && n < site.coefficients.size(); ++n) {
     for (const auto& [first, second, matrix] : site.coefficients[n].quadratic) {
@@ -126,9 +123,28 @@ HWY_INLINE void pull_back_coefficients(const View& view, bool polar, bool quadra
           mul_add(d.by_coefficient[n], d.local[first] * all(matrix), d.by_local[second]);
     }
   }
+}
 
+/// From the local displacements to the bonds. Returns the torque on the polar frame.
+HWY_INLINE V3 pull_back_polar_displacements(const View& view, const Derivatives& d) {
   const V3 own = view.own_displacement();
-  by_local = d.by_local;
+  const M3 axes = view.frame(view.site.polar_axes);
+  const V3* by_local = d.by_local;
+  V3 torque = zero3();
+  for (const LocalDisplacement& k : view.site.local) {
+    const Arm& arm = view.site.arms[k.arm];
+    const V3 gradient = only(view.reaches_atom(arm), *by_local++) * axes;
+    d.by_arm[k.arm] = gradient;
+    torque = torque + cross(gradient, view.bond(arm, own));
+  }
+  return axes * torque;
+}
+
+/// From the local displacements to the bonds and the axes.
+HWY_INLINE void pull_back_neighbor_displacements(const View& view, const Derivatives& d) {
+  const Site& site = view.site;
+  const V3 own = view.own_displacement();
+  const V3* by_local = d.by_local;
   for (const LocalDisplacement& k : site.local) {
     const V3 gradient = only(view.reaches_atom(site.arms[k.arm]), *by_local++);
     d.by_arm[k.arm] = add_rows(gradient, view.frame(k.axes), d.by_arm[k.arm]);
@@ -173,101 +189,83 @@ HWY_INLINE void pull_back_neighbor_axes(const View& view, const Derivatives& d) 
   }
 }
 
-HWY_INLINE void store_spin_gradients(const View& view, const Block& block, const Stencil& stencil,
-                                     std::span<const double* const> sets, const Derivatives& d) {
+using SpinSets = std::span<const double* const>;
+
+/// Leaves ∂H/∂r of the spin terms, summed over the sets, in `by_arm`.
+HWY_INLINE void find_spin_gradients(const View& view, Offset slot, const Stencil& stencil,
+                                    SpinSets sets, const Derivatives& d) {
   const Site& site = view.site;
   for (std::size_t n = 0; n < site.coefficients.size(); ++n) d.by_coefficient[n] = zero();
   for (std::size_t n = 0; n < site.axes.size(); ++n) d.by_axis[n] = zero3();
-  for (std::size_t n = 0; n < site.arms.size(); ++n) d.by_arm[n] = zero3();
   V3 torque = zero3();
   for (const double* spins : sets) {
-    add_scalar_terms(view, spins + block.slot, d);
+    add_scalar_terms(view, spins + slot, d);
     if (site.tensors.empty()) continue;
     if (stencil.polar) {
-      torque = torque + add_polar_tensors(view, spins + block.slot, d);
+      torque = torque + add_polar_tensors(view, spins + slot, d);
     } else {
-      add_neighbor_tensors(view, spins + block.slot, d);
+      add_neighbor_tensors(view, spins + slot, d);
     }
   }
-  if (!site.local.empty()) pull_back_coefficients(view, stencil.polar, stencil.has_second_order, d);
-  if (stencil.polar) {
-    pull_back_polar_frame(view, torque, d);
-  } else {
-    pull_back_neighbor_axes(view, d);
-  }
-
-  const Mask lanes = lanes_of(block);
-  const V mean = all(sets.size() == 2 ? 0.5 : 1);
-  double* to = view.gradients + site.gradients;
-  for (std::size_t n = 1; n < site.arms.size(); ++n, to += 3 * view.stride)
-    store(only(lanes, mean * d.by_arm[n]), to, view.stride);
+  pull_back_coefficients(view, stencil.polar, stencil.has_second_order, d);
+  if (stencil.polar)
+    return pull_back_polar_frame(view, torque + pull_back_polar_displacements(view, d), d);
+  pull_back_neighbor_displacements(view, d);
+  pull_back_neighbor_axes(view, d);
 }
 
-inline void store_gradients(Arrays arrays, const Site& site, Blocks blocks, const double* spins,
-                            const double* other_spins) {
+inline void scatter_forces(Arrays arrays, const Site& site, Blocks blocks, const double* spins,
+                           const double* other_spins) {
+  if (!site.springs.empty() || !site.axial_bonds.empty()) {
+    (arrays.stencil->dense ? scatter_bond_forces<true>
+                           : scatter_bond_forces<false>)(arrays, site, blocks, spins, other_spins);
+  }
+  if (site.targets.empty()) return;
+
   Scratch scratch{arrays.scratch};
   V* stretch = scratch.take<V>(site.bonds.size());
-  V* inverse = scratch.take<V>(site.bonds.size());
-  const Derivatives derivatives{
-      scratch.take<V>(site.coefficients.size()), scratch.take<V3>(site.axes.size()),
-      scratch.take<V3>(site.arms.size()), scratch.take<V3>(site.local.size()),
-      scratch.take<V3>(site.local.size())};
-  const std::array sets{spins, other_spins};
+  V3* direction = scratch.take<V3>(site.bonds.size());
+  const Derivatives d{scratch.take<V>(site.coefficients.size()), scratch.take<V3>(site.axes.size()),
+                      scratch.take<V3>(site.arms.size()), scratch.take<V3>(site.local.size()),
+                      scratch.take<V3>(site.local.size())};
+  const std::array both{spins, other_spins};
+  const SpinSets sets(both.data(), spins == other_spins ? 1 : 2);
+  const V set_count = all(static_cast<double>(sets.size()));
   for (const Block block : blocks) {
     const View view(arrays, site, block);
+    const Mask lanes = lanes_of(block);
+    for (std::size_t n = 0; n < site.arms.size(); ++n) d.by_arm[n] = zero3();
+    if (!site.axes.empty() && site.axial_bonds.empty())
+      find_spin_gradients(view, block.slot, *arrays.stencil, sets, d);
     if (arrays.stencil->has_cross_terms) {
-      find_stretches(view, lanes_of(block), stretch, inverse);
+      find_stretches(view, lanes, stretch, direction);
       for (std::size_t n = 0; n < site.bonds.size(); ++n) {
-        store(tension(site.bonds[n], stretch[n], stretch) * inverse[n],
-              view.gradients + site.bonds[n].tension);
+        V3& gradient = d.by_arm[site.bonds[n].star_arm];
+        gradient = mul_add(set_count * tension(site.bonds[n], stretch[n], stretch), direction[n],
+                           gradient);
       }
     }
-    if (site.arms.size() > 1)
-      store_spin_gradients(view, block, *arrays.stencil,
-                           {sets.data(), spins == other_spins ? 1U : 2U}, derivatives);
-  }
-}
 
-// k (1 − R/|r|) r for each spring. Computing it at both ends costs less than storing it.
-template <bool Dense>
-HWY_INLINE V3 spring_force(const View& view) {
-  const V3 own = view.own_displacement();
-  V3 force = zero3();
-  for (const Bond& bond : view.site.bonds) {
-    const V3 r = view.bond(bond.arm, own);
-    const V pull =
-        hn::NegMulAdd(all(bond.rest_force), inverse_sqrt(dot(r, r)), all(bond.stiffness));
-    force = mul_add(Dense ? pull : only(view.reaches_atom(bond.arm), pull), r, force);
+    // The centre comes last, and takes the opposite of all the others' forces.
+    const V to_force = all(-1) / set_count;
+    V3 reaction = zero3();
+    for (const auto& [arm, target] : site.targets) {
+      const V3 gradient = arm == 0 ? reaction : only(lanes, d.by_arm[arm]);
+      reaction = reaction - gradient;
+      store(mul_add(to_force, gradient, load(view.gradients + target, view.stride)),
+            view.gradients + target, view.stride);
+    }
   }
-  return force;
-}
-
-HWY_INLINE V3 tension_force(const View& view) {
-  const V3 own = view.own_displacement();
-  V3 force = zero3();
-  for (const Bond& bond : view.site.bonds) {
-    force = mul_add(load(view.gradients + bond.tension) + load(view.gradients + bond.far_tension),
-                    view.bond(bond.arm, own), force);
-  }
-  return force;
 }
 
 inline void gather_forces(Arrays arrays, const Site& site, Blocks blocks, double scale,
                           double* target) {
-  const Stencil& stencil = *arrays.stencil;
+  const Offset own = site.displacement;
   for (const Block block : blocks) {
-    const View view(arrays, site, block);
-    V3 force = stencil.has_cross_terms ? tension_force(view)
-               : stencil.dense         ? spring_force<true>(view)
-                                       : spring_force<false>(view);
-    const double* own = view.gradients + site.gradients;
-    for (std::size_t n = 1; n < site.arms.size(); ++n, own += 3 * view.stride)
-      force = force + load(own, view.stride);
-    for (const Offset other : site.incoming)
-      force = force - load(view.gradients + other, view.stride);
-    double* sum = target + site.displacement + block.slot;
-    store(mul_add(all(scale), only(lanes_of(block), force), load(sum, view.stride)), sum,
-          view.stride);
+    const V3 force =
+        only(lanes_of(block), load(arrays.gradients + own + block.slot, arrays.stride));
+    double* sum = target + own + block.slot;
+    store(mul_add(all(scale), force, load(sum, arrays.stride)), sum, arrays.stride);
   }
 }
 

@@ -59,7 +59,7 @@ HWY_INLINE M3 transposed_deformation(const View& view) {
 HWY_INLINE M3 polar_rotation(const M3& f) {
   constexpr int most_iterations = 60;
   M3 x = mul_add(all(1), f, cofactors(f));
-  x = mul_add(inverse_sqrt(dot(x, x) * all(1.0 / 3)), x, zero33());
+  x = mul_add(over_length(all(1), dot(x, x) * all(1.0 / 3)), x, zero33());
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
     const M3 c = cofactors(x);
     const M3 step = mul_add(all(0.5) / dot(x.x, c.x), c, mul_add(all(-0.5), x, zero33()));
@@ -82,8 +82,8 @@ inline void build_frames(Arrays arrays, const Site& site, Blocks blocks) {
     }
     for (const AxisBond& axis : site.axis_bonds) {
       const V3 r = view.bond(axis.arm, view.own_displacement());
-      const V inverse =
-          only(hn::And(lanes_of(block), view.reaches_atom(axis.arm)), inverse_sqrt(dot(r, r)));
+      const V inverse = only(hn::And(lanes_of(block), view.reaches_atom(axis.arm)),
+                             over_length(all(1), dot(r, r)));
       double* stored = view.axes + axis.stored;
       store(inverse * r, stored, view.stride);
       store(inverse, stored + 3 * view.stride);
@@ -118,9 +118,7 @@ inline void build_coefficients(Arrays arrays, const Site& site, Blocks blocks) {
     const View view(arrays, site, block);
     find_local_displacements(view, arrays.stencil->polar, local);
     for (const Coefficient& coefficient : site.coefficients) {
-      V3 sum = zero3();
-      for (const VectorWeight& term : coefficient.linear)
-        sum = mul_add(all(term.value), local[term.index], sum);
+      V3 sum = weighted_sum(coefficient.linear, local);
       for (const Coefficient::Quadratic& term : coefficient.quadratic)
         sum = mul_add(local[term.first], all(term.matrix) * local[term.second], sum);
       store(sum.x + sum.y + sum.z + all(coefficient.constant),

@@ -13,12 +13,13 @@ struct Block {
   std::uint8_t lanes = 0;
   /// In a sweep, blocks of a batch whose lanes do not overlap share the vector with this number.
   std::uint8_t bundle = 0;
+  std::uint8_t next = 0;  ///< how far on the next block of the bundle lies, or 0
 };
 
 using Blocks = std::span<const Block>;
 
 /// The blocks of a sweep that are turned together, so that their long chains of arithmetic overlap.
-inline constexpr std::size_t batch_size = 16;
+inline constexpr std::size_t batch_size = 32;
 
 /// What the kernels work on.
 struct Arrays {
@@ -55,9 +56,10 @@ struct KernelTable {
   void (*build_frames)(Arrays, const Site&, Blocks);
   void (*build_coefficients)(Arrays, const Site&, Blocks);
 
-  /// Stores each centre's gradients and tensions, for `gather_forces` to sum.
-  void (*store_gradients)(Arrays, const Site&, Blocks, const double* spins,
-                          const double* other_spins);
+  /// Adds the forces that each centre exerts to the layers of `gradients`.
+  void (*scatter_forces)(Arrays, const Site&, Blocks, const double* spins,
+                         const double* other_spins);
+  /// Adds the first layer, once it holds the sum of all.
   void (*gather_forces)(Arrays, const Site&, Blocks, double scale, double* target);
   void (*add_energies)(Arrays, const Site&, Blocks, const double* spins, double* sums);
 

@@ -35,10 +35,21 @@ HWY_INLINE V3 tensor_gradient(const View& view, const SpinField& stencil, const 
 
 /// The field of the other spins and the applied one.
 HWY_INLINE V3 outer_field(const View& view, const SpinField& stencil, const double* spins,
-                          const Vec3& applied) {
-  V3 field = all(applied);
-  for (const SpinField::Fixed& term : stencil.fixed)
-    field = mul_add(all(term.value), load(spins + term.spin, view.stride), field);
+                          const V3& applied) {
+  V3 field = applied;
+  const double* second = spins + view.stride;
+  const double* third = second + view.stride;
+  for (const SpinField::Fixed& term : stencil.fixed) {
+    V x = zero();
+    V y = zero();
+    V z = zero();
+    for (const Offset spin : term.spins) {
+      x += load(spins + spin);
+      y += load(second + spin);
+      z += load(third + spin);
+    }
+    field = mul_add(all(term.value), {x, y, z}, field);
+  }
   for (const SpinField::Varying& term : stencil.varying) {
     const V exchange =
         load(view.coefficients + term.coefficient) + load(view.coefficients + term.far_coefficient);
@@ -66,7 +77,7 @@ HWY_INLINE V3 half_turn(const V3& spin, const V3& w) {
 
 inline void store_fields(Arrays arrays, const SpinField& stencil, Blocks blocks,
                          const double* spins, double* fields) {
-  const Vec3 applied = stencil.zeeman * arrays.applied_field;
+  const V3 applied = all(stencil.zeeman * arrays.applied_field);
   for (const Block block : blocks) {
     const View view(arrays, arrays.stencil->sites[stencil.site], block);
     const V3 spin = load(spins + block.slot + stencil.spin, view.stride);
@@ -80,7 +91,7 @@ inline void store_fields(Arrays arrays, const SpinField& stencil, Blocks blocks,
 
 inline double iterate_midpoint(Arrays arrays, const SpinField& stencil, Blocks blocks,
                                const double* start, const double* mean, double* next, double dt) {
-  const Vec3 applied = stencil.zeeman * arrays.applied_field;
+  const V3 applied = all(stencil.zeeman * arrays.applied_field);
   const Site& site = arrays.stencil->sites[stencil.site];
   const V half_angle = all(dt * stencil.rate / 2);
   V largest = zero();
@@ -99,77 +110,119 @@ inline double iterate_midpoint(Arrays arrays, const SpinField& stencil, Blocks b
   return hn::GetLane(hn::MaxOfLanes(tag, largest));
 }
 
-/// The rotation vector of a piece over half of the step is (S·axis) × scale × axis.
+/// A piece turns a spin about its axis, with the rotation vector scale (S·axis) axis.
 struct PieceLanes {
   V3 axis;
   V scale;
+  V axis_squared;
 };
 
-/// The spins of one batch, packed so that few lanes idle.
+/// The spins of one batch, packed so that few lanes idle. Each stage runs over all of them, which
+/// keeps the chains of dependent arithmetic short.
 struct Batch {
   V3* spins;
   V3* turns;
+  V3* factors;
   PieceLanes* pieces;  ///< `batch_size` for each piece
   std::size_t bundles = 0;
 };
 
-HWY_INLINE void pack(const View& view, const SpinField& stencil, const Block& block,
-                     const double* spins, const Vec3& applied, double half_angle, Batch& batch) {
-  const std::size_t n = block.bundle;
-  const bool fresh = n == batch.bundles;
-  const Mask lanes = lanes_of(block);
-  const V3 spin = load(spins + stencil.spin, view.stride);
-  const V3 turn = all(half_angle) * outer_field(view, stencil, spins, applied);
-  batch.spins[n] = fresh ? spin : select(lanes, spin, batch.spins[n]);
-  batch.turns[n] = fresh ? turn : select(lanes, turn, batch.turns[n]);
-  PieceLanes* packed = batch.pieces + n;
+HWY_INLINE void pack(const Arrays& arrays, const Site& site, const SpinField& stencil,
+                     const Block* first, const double* spins, const V3& applied, double half_angle,
+                     Batch& batch) {
+  V3 spin = zero3();
+  V3 field = zero3();
+  for (const Block* block = first;; block += block->next) {
+    const Mask lanes = lanes_of(*block);
+    field = select(lanes,
+                   outer_field(View(arrays, site, *block), stencil, spins + block->slot, applied),
+                   field);
+    spin = select(lanes, load(spins + block->slot + stencil.spin, arrays.stride), spin);
+    if (block->next == 0) break;
+  }
+  batch.spins[batch.bundles] = spin;
+  batch.turns[batch.bundles] = all(half_angle) * field;
+
+  PieceLanes* packed = batch.pieces + batch.bundles++;
   for (const Piece& piece : stencil.pieces) {
-    const V3 axis = view.axis(piece);
-    const V scale = all(-half_angle) * view.strength(piece);
-    *packed = fresh ? PieceLanes{axis, scale}
-                    : PieceLanes{select(lanes, axis, packed->axis),
-                                 hn::IfThenElse(lanes, scale, packed->scale)};
+    const View head(arrays, site, *first);
+    V3 axis = head.axis(piece);
+    V strength = head.strength(piece);
+    for (const Block* block = first; block->next != 0;) {
+      block += block->next;
+      const View view(arrays, site, *block);
+      axis = select(lanes_of(*block), view.axis(piece), axis);
+      if (piece.coefficient != none)
+        strength = hn::IfThenElse(lanes_of(*block), view.strength(piece), strength);
+    }
+    packed->axis = axis;
+    packed->scale = all(-half_angle) * strength;
+    packed->axis_squared = dot(axis, axis);
     packed += batch_size;
   }
-  if (fresh) ++batch.bundles;
 }
 
+// With w = a e and f = 2/(1 + w²), Cayley's rotation is S + f a e × S + f a² ((S·e) e − e² S).
 HWY_INLINE void turn_by_piece(const Batch& batch, std::size_t piece) {
+  const PieceLanes* lanes = batch.pieces + piece * batch_size;
   for (std::size_t n = 0; n < batch.bundles; ++n) {
-    const PieceLanes& lanes = batch.pieces[piece * batch_size + n];
-    const V3 spin = batch.spins[n];
-    batch.spins[n] =
-        mul_add(all(2), half_turn(spin, (lanes.scale * dot(spin, lanes.axis)) * lanes.axis), spin);
+    const V along = dot(batch.spins[n], lanes[n].axis);
+    const V a = lanes[n].scale * along;
+    const V a_squared = a * lanes[n].axis_squared;
+    batch.factors[n] = {(a + a) / hn::MulAdd(a, a_squared, all(1)), a * along, a_squared};
   }
+  for (std::size_t n = 0; n < batch.bundles; ++n) {
+    const V3 spin = batch.spins[n];
+    const V3 axis = lanes[n].axis;
+    const V3& f = batch.factors[n];
+    batch.spins[n] =
+        mul_add(f.x, mul_add(f.y, axis, mul_add(hn::Neg(f.z), spin, cross(axis, spin))), spin);
+  }
+}
+
+HWY_INLINE void turn_by_field(const Batch& batch) {
+  for (std::size_t n = 0; n < batch.bundles; ++n)
+    batch.factors[n].x = all(2) / (all(1) + dot(batch.turns[n], batch.turns[n]));
+  for (std::size_t n = 0; n < batch.bundles; ++n) {
+    const V3 turn = cross(batch.turns[n], batch.spins[n]);
+    batch.spins[n] =
+        mul_add(batch.factors[n].x, turn + cross(batch.turns[n], turn), batch.spins[n]);
+  }
+}
+
+/// Masked stores are slow, but a block at the edge may overlap one that another thread writes.
+HWY_INLINE void store_lanes(const V3& value, Mask lanes, bool at_edge, double* to, Offset stride) {
+  if (!at_edge) return store(select(lanes, value, load(to, stride)), to, stride);
+  hn::BlendedStore(value.x, lanes, tag, to);
+  hn::BlendedStore(value.y, lanes, tag, to + stride);
+  hn::BlendedStore(value.z, lanes, tag, to + 2 * stride);
 }
 
 /// `blocks` must start at a batch.
 inline void precess(Arrays arrays, const SpinField& stencil, Blocks blocks, double* spins,
                     double dt) {
-  const Vec3 applied = stencil.zeeman * arrays.applied_field;
+  const V3 applied = all(stencil.zeeman * arrays.applied_field);
   const Site& site = arrays.stencil->sites[stencil.site];
   const std::size_t pieces = stencil.pieces.size();
   Scratch scratch{arrays.scratch};
   Batch batch{scratch.take<V3>(batch_size), scratch.take<V3>(batch_size),
-              scratch.take<PieceLanes>(batch_size * pieces)};
+              scratch.take<V3>(batch_size), scratch.take<PieceLanes>(batch_size * pieces)};
   for (std::size_t first = 0; first < blocks.size(); first += batch_size) {
     const Blocks members = blocks.subspan(first, std::min(batch_size, blocks.size() - first));
     batch.bundles = 0;
-    for (const Block block : members)
-      pack(View(arrays, site, block), stencil, block, spins + block.slot, applied,
-           dt * stencil.rate / 2, batch);
+    for (const Block& block : members) {
+      if (block.bundle == batch.bundles)
+        pack(arrays, site, stencil, &block, spins, applied, dt * stencil.rate / 2, batch);
+    }
 
     for (std::size_t piece = 0; piece < pieces; ++piece) turn_by_piece(batch, piece);
-    for (std::size_t n = 0; n < batch.bundles; ++n)
-      batch.spins[n] = mul_add(all(2), half_turn(batch.spins[n], batch.turns[n]), batch.spins[n]);
+    turn_by_field(batch);
     for (std::size_t piece = pieces; piece-- > 0;) turn_by_piece(batch, piece);
 
-    for (const Block block : members) {
-      double* to = spins + block.slot + stencil.spin;
-      const V3& turned = batch.spins[block.bundle];
-      hn::BlendedStore(turned.x, lanes_of(block), tag, to);
-      hn::BlendedStore(turned.y, lanes_of(block), tag, to + arrays.stride);
-      hn::BlendedStore(turned.z, lanes_of(block), tag, to + 2 * arrays.stride);
+    for (const Block& block : members) {
+      const bool at_edge = &block == &blocks.front() || &block == &blocks.back();
+      store_lanes(batch.spins[block.bundle], lanes_of(block), at_edge,
+                  spins + block.slot + stencil.spin, arrays.stride);
     }
   }
 }

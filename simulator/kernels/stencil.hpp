@@ -2,7 +2,9 @@
 
 // The Hamiltonian as lists of offsets and coefficients. Bonds repeat in every cell, so one list per
 // site serves all atoms, and neighbouring atoms fill the lanes of a vector with plain loads.
-// Every kernel gathers: it writes to its own slots only.
+// Kernels write to their own slots only, but for the forces on other atoms. Those are
+// added to one layer of arrays for each step along the third axis, so that all that lands on a slot
+// comes from one plane of cells, and so from one thread in a fixed order.
 
 #include <vector>
 
@@ -29,15 +31,28 @@ struct VectorWeight {
   Vec3 value;
 };
 
-/// A bond of the lattice. Each end carries half of its spring.
+/// A spring of a lattice without cross terms, computed at one of its ends.
+struct Spring {
+  Arm arm;
+  double stiffness = 0;
+  Offset target = 0;      ///< where the force on the other end is added
+  double rest_force = 0;  ///< stiffness × length
+};
+
+/// A bond of any lattice. Each end carries half of its spring.
 struct Bond {
   Arm arm;
   double length = 0;
   double stiffness = 0;
-  double rest_force = 0;         ///< stiffness × length
   std::vector<Weight> partners;  ///< cross terms with other bonds of this centre
-  Offset tension = 0;            ///< in `gradients`, if the lattice has cross terms
-  Offset far_tension = 0;        ///< what the other end stores for this bond
+  int star_arm = 0;              ///< in `Site::arms`, if the lattice has cross terms
+};
+
+/// The terms c (S·e)² that use the bond of a neighbor frame's axis, which starts at the centre.
+struct AxialBond {
+  Offset axis = 0;
+  std::vector<std::pair<Offset, double>> spins;  ///< each with its c
+  Offset target = 0;                             ///< for the force on the tip
 };
 
 /// A local axis in `axes`. That of a neighbor frame is followed by its bond's inverse length.
@@ -94,6 +109,8 @@ struct Piece {
   std::vector<Weight> axes;
   double constant = 0;
   int coefficient = none;
+  Offset first_axis = 0;  ///< in `axes`, to spare the sweeps a look-up
+  bool has_one_axis = false;
 };
 
 struct PolarArm {
@@ -113,6 +130,8 @@ struct Site {
   Offset displacement = 0;
   Offset presence = 0;
   std::vector<Bond> bonds;
+  std::vector<Spring> springs;
+  Offset own_target = 0;
 
   std::vector<Arm> arms;  ///< the first is the centre itself
   std::vector<Axis> axes;
@@ -128,14 +147,16 @@ struct Site {
   Offset support = 0;  ///< M⁺ as xx, yy, zz, yz, xz, xy, and the number of shells
   std::vector<AxisBond> axis_bonds;
 
-  Offset gradients = 0;          ///< ∂H/∂r for each arm but the first
-  std::vector<Offset> incoming;  ///< the gradients of other centres' arms that end here
+  std::vector<std::pair<int, Offset>> targets;  ///< where the force on each arm's atom is added
+  /// If the only terms with axes are these, they take a shorter way to the forces.
+  std::vector<AxialBond> axial_bonds;
 };
 
 /// −∂H/∂S for one sublattice, with both orders of each pair.
 struct SpinField {
+  /// All spins with one coupling, which are summed before it multiplies them.
   struct Fixed {
-    Offset spin = 0;
+    std::vector<Offset> spins;
     double value = 0;
   };
   struct Varying {
@@ -175,6 +196,7 @@ struct Stencil {
   std::vector<SpinField> spins;
 
   Cell reach;
+  std::vector<int> layer_steps;
   int axis_arrays = 0;
   int coefficient_arrays = 0;
   int gradient_arrays = 0;

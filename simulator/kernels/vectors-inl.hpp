@@ -20,14 +20,24 @@ using V = hn::Vec<Tag>;
 using Mask = hn::Mask<Tag>;
 inline constexpr Tag tag{};
 
-/// A Cartesian vector for each lane.
-struct V3 {
-  V x, y, z;
+template <class Part>
+struct Triple {
+  HWY_INLINE Triple(const Part& first, const Part& second, const Part& third)
+      : x(first), y(second), z(third) {}
+  // GCC makes a trivial copy in 16-byte pieces, which stalls the next load of a whole vector.
+  HWY_INLINE Triple(const Triple& other) : x(other.x), y(other.y), z(other.z) {}
+  HWY_INLINE Triple& operator=(const Triple& other) {  // NOLINT(bugprone-unhandled-self-assignment)
+    x = other.x;
+    y = other.y;
+    z = other.z;
+    return *this;
+  }
+
+  Part x, y, z;
 };
-/// A matrix for each lane, by rows.
-struct M3 {
-  V3 x, y, z;
-};
+
+using V3 = Triple<V>;   ///< a Cartesian vector for each lane
+using M3 = Triple<V3>;  ///< a matrix for each lane, by rows
 
 HWY_INLINE V all(double value) { return hn::Set(tag, value); }
 HWY_INLINE V3 all(const Vec3& v) { return {all(v.x), all(v.y), all(v.z)}; }
@@ -101,15 +111,31 @@ HWY_INLINE M3 zero33() { return {zero3(), zero3(), zero3()}; }
 HWY_INLINE V dot(const M3& a, const M3& b) { return dot(a.x, b.x) + dot(a.y, b.y) + dot(a.z, b.z); }
 HWY_INLINE M3 cofactors(const M3& m) { return {cross(m.y, m.z), cross(m.z, m.x), cross(m.x, m.y)}; }
 
-HWY_INLINE V inverse_sqrt(V x) {
+/// numerator/√squared
+HWY_INLINE V over_length(V numerator, V squared) {
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
   // A 14-bit estimate y, and (1 − e)^(−1/2) to third order in e = 1 − x y², reach full precision.
-  const V y{_mm512_maskz_rsqrt14_pd(0xff, x.raw)};
-  const V e = hn::NegMulAdd(x * y, y, all(1));
-  return hn::MulAdd(y * e, hn::MulAdd(hn::MulAdd(all(0.3125), e, all(0.375)), e, all(0.5)), y);
+  const V y{_mm512_maskz_rsqrt14_pd(0xff, squared.raw)};
+  const V e = hn::NegMulAdd(squared * y, y, all(1));
+  return numerator *
+         hn::MulAdd(y * e, hn::MulAdd(hn::MulAdd(all(0.3125), e, all(0.375)), e, all(0.5)), y);
 #else
-  return all(1) / hn::Sqrt(x);
+  return numerator / hn::Sqrt(squared);
 #endif
+}
+
+/// Σ weight × vector, in two chains so that each addition need not wait for the last.
+template <class Product>
+HWY_INLINE V3 weighted_sum(const std::vector<VectorWeight>& terms, const Product* values) {
+  V3 even = zero3();
+  V3 odd = zero3();
+  const VectorWeight* term = terms.data();
+  for (std::size_t pairs = terms.size() / 2; pairs > 0; --pairs, term += 2) {
+    even = mul_add(values[term[0].index], all(term[0].value), even);
+    odd = mul_add(values[term[1].index], all(term[1].value), odd);
+  }
+  if (terms.size() % 2 == 1) even = mul_add(values[term->index], all(term->value), even);
+  return even + odd;
 }
 
 /// The arrays as one block of a site sees them.
@@ -127,7 +153,7 @@ struct View {
   [[nodiscard]] HWY_INLINE V3 own_displacement() const {
     return load(displacement + site.displacement, stride);
   }
-  /// r_ik. The two ends of a bond get exactly opposite vectors, which conserves momentum.
+  /// r_ik
   [[nodiscard]] HWY_INLINE V3 bond(const Arm& arm, const V3& own) const {
     return (load(displacement + arm.displacement, stride) - own) + all(arm.vector);
   }
@@ -149,8 +175,8 @@ struct View {
             load(axes + offsets[2], stride)};
   }
   [[nodiscard]] HWY_INLINE V3 axis(const Piece& piece) const {
-    V3 sum = axis(piece.axes[0].index);
-    if (piece.axes.size() == 1) return sum;  // the weight is ±1, and the sign has no effect
+    V3 sum = load(axes + piece.first_axis, stride);
+    if (piece.has_one_axis) return sum;  // the weight is ±1, and the sign has no effect
     sum = all(piece.axes[0].value) * sum;
     for (std::size_t n = 1; n < piece.axes.size(); ++n)
       sum = mul_add(all(piece.axes[n].value), axis(piece.axes[n].index), sum);

@@ -36,6 +36,18 @@ Halo::Halo(const Grid& grid, Processes& processes) : processes_(processes), stri
   });
 }
 
+void Halo::fold(double* first_array, int arrays) const {
+  parallel_for(arrays, runs_.size() < 1024 ? SIZE_MAX : 2, [&](std::size_t begin, std::size_t end) {
+    for (double* array = first_array + begin * stride_; array != first_array + end * stride_;
+         array += stride_) {
+      for (const Run& run : runs_) {
+        for (Offset n = 0; n < run.length; ++n) array[run.from + n] += array[run.to + n];
+      }
+    }
+  });
+  processes_.accumulate(first_array, arrays);
+}
+
 void Halo::refresh(double* first_array, int arrays) const {
   if (arrays == 0) return;
   processes_.exchange(first_array, arrays);

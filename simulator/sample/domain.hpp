@@ -25,6 +25,9 @@ class Processes {
   /// Fills the ghosts that other processes own, along split axes, in consecutive arrays.
   virtual void exchange(double* /*first_array*/, int /*arrays*/) {}
 
+  /// The reverse: adds those ghosts to their owners.
+  virtual void accumulate(double* /*first_array*/, int /*arrays*/) {}
+
   virtual void sum(std::span<double> /*values*/) const {}
   [[nodiscard]] virtual double max(double value) const { return value; }
   /// All processes' values on the first; empty on the others.
@@ -45,6 +48,8 @@ class Halo {
   Halo(const Grid& grid, Processes& processes);
 
   void refresh(double* first_array, int arrays) const;
+  /// Adds what the ghosts hold to the cells that they stand for.
+  void fold(double* first_array, int arrays) const;
 
  private:
   struct Run {

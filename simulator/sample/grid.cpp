@@ -14,8 +14,10 @@ Grid::Grid(const Extent& whole, const Box& own, const Cell& reach)
   const auto padded = [&](int axis) -> Offset {
     return owned.count[axis] + (extent.periodic[axis] || is_split(axis) ? 2 : 1) * halo[axis];
   };
-  row = padded(0);
-  plane = row * padded(1);
+  // Long rows start on a vector's boundary. Short ones share vectors instead.
+  row = owned.count[0] >= 3 * alignment ? aligned(padded(0)) : padded(0);
+  // No vector that works on one plane reaches a slot of the next.
+  plane = aligned(row * padded(1) + halo[0] + alignment);
   // The lanes of a vector that overhang the owned cells look at their neighbours too.
   origin = aligned(offset(halo) + alignment);
   stride = aligned(2 * origin + offset(owned.count - Cell{0, 1, 1}));

@@ -1,6 +1,12 @@
+#include <malloc.h>
+
 #include "sldparam/commands.hpp"
 
 int main(int argc, char** argv) {
+  // Each stage of a large conversion then reuses the pages that the last one freed.
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
+
   using namespace sldparam::cli;
   return run_program(
       "sldparam", "From ab initio exchange tensors to spin-lattice and magneto-elastic parameters",

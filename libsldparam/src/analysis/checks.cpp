@@ -111,8 +111,9 @@ void check_symmetry(const std::vector<Row>& rows, const SpaceGroup& group, const
   std::vector<bool> compared(rows.size());
   for (std::size_t n = 0; n < rows.size(); ++n) {
     const Row& row = rows[n];
-    exchange.add_term(largest_element_of(row));
-    space_group.add_term(largest_element_of(row));
+    const double size = largest_element_of(row);
+    exchange.add_term(size);
+    space_group.add_term(size);
     exchange.add_violation(difference_from_listed(reversed(row), rows, index), row.source);
     if (compared[n]) continue;
     for (const SymmetryOperation& operation : group.operations) {

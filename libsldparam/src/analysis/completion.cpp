@@ -48,6 +48,7 @@ struct Probe {
 struct RunProbes {
   std::vector<Probe> traceless;
   Probe mean_diagonal;
+  bool is_unturned = false;
 };
 
 RunProbes probes_of(const PartialRun& run) {
@@ -57,6 +58,7 @@ RunProbes probes_of(const PartialRun& run) {
   const auto element = [](int a, int b) { return outer(Vec3::unit(a), Vec3::unit(b)); };
   const KnownParts& known = run.known;
   RunProbes result;
+  result.is_unturned = run.axes == Mat3::identity();
   Mat3 diagonal;
   for (int axis = 0; axis < 3; ++axis) {
     const int a = (axis + 1) % 3;
@@ -125,13 +127,16 @@ class Completion {
  private:
   static constexpr std::size_t none = -1;
 
-  Orbit find_orbit(std::size_t first, std::vector<bool>& seen) const {
+  Orbit find_orbit(std::size_t first, std::vector<bool>& seen) {
     Orbit orbit;
     for (const SymmetryOperation& operation : group_.operations) {
       const SpinPair image = operation.apply(result_.pairs[first].spins);
       for (const bool reverse : {false, true}) {
         const auto entry = index_.find({reverse ? image.reversed() : image});
-        if (entry == index_.end()) continue;
+        if (entry == index_.end()) {
+          result_.lacks_images = true;
+          continue;
+        }
         if (entry->second == first) orbit.stabilizer.push_back({&operation, reverse});
         if (!seen[entry->second])
           orbit.bonds.emplace_back(entry->second, BondMap{&operation, reverse});
@@ -183,6 +188,7 @@ class Completion {
         const Coordinates c = coordinates_of(map.backward(probe.crystal));
         const double value = dot(probe.own, row.tensor);
         for (int a = 0; a < dimension; ++a) {
+          if (std::abs(c[a]) < 1e-14) continue;
           measured[a] += c[a] * value;
           for (int b = 0; b < dimension; ++b) normal(a, b) += c[a] * c[b];
         }
@@ -227,7 +233,7 @@ class Completion {
     const KnownParts& known = runs_[run].known;
     const bool given =
         a == b ? known.diagonal[a] : known.off_diagonal[3 - a - b] && known.dmi[3 - a - b];
-    return given && runs_[run].axes == Mat3::identity() ? Origin::read : Origin::symmetry;
+    return given && probes_[run].is_unturned ? Origin::read : Origin::symmetry;
   }
 
   const std::vector<PartialPair>& rows_;

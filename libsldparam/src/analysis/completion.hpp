@@ -31,6 +31,7 @@ struct PartialPair {
 struct CompletedPairs {
   std::vector<PairCoupling> pairs;
   std::array<int, 9> assumed{};  ///< how many pairs have each component undetermined
+  bool lacks_images = false;     ///< symmetry implies pairs that no row gives
 };
 
 /// Fits, for each orbit of bonds, the symmetry-allowed traceless tensor to the differences within

@@ -4,34 +4,11 @@
 
 #include <algorithm>
 #include <span>
-#include <unordered_map>
 
+#include "analysis/row_index.hpp"
 #include "sldparam/analysis/symmetry.hpp"
 
 namespace sldparam {
-
-/// The atoms of a row. Displaced atoms that its order lacks stay at their default.
-struct RowKey {
-  SpinPair spins;
-  Neighbor k{};
-  Neighbor l{};
-
-  bool operator==(const RowKey&) const = default;
-};
-
-struct RowKeyHash {
-  std::size_t operator()(const RowKey& key) const noexcept {
-    std::size_t hash = 0;
-    const auto mix = [&](int value) { hash = hash * 1000003 + static_cast<std::size_t>(value); };
-    for (const int value : {key.spins.i, key.spins.species_i, key.spins.species_j}) mix(value);
-    for (const Neighbor& atom : {key.spins.j, key.k, key.l}) {
-      for (const int value : {atom.site, atom.cell[0], atom.cell[1], atom.cell[2]}) mix(value);
-    }
-    return hash;
-  }
-};
-
-using RowIndex = std::unordered_map<RowKey, std::size_t, RowKeyHash>;
 
 template <class Row>
 constexpr bool has_k = requires(Row row) {
@@ -71,7 +48,8 @@ auto blocks_of(Row& row) {
 inline double largest_element(const Mat3& m) {
   double largest = 0;
   for (const Vec3& row : m.rows)
-    largest = std::max({largest, std::abs(row.x), std::abs(row.y), std::abs(row.z)});
+    largest =
+        std::max(std::max(largest, std::abs(row.x)), std::max(std::abs(row.y), std::abs(row.z)));
   return largest;
 }
 

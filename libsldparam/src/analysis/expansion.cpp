@@ -24,10 +24,13 @@ void expand_rows(std::vector<PairCoupling>& pairs, const SpaceGroup& group) {
   for (std::size_t n = 0; n < seen.size(); ++n) {
     if (seen[n]) continue;
     for (const SymmetryOperation& operation : group.operations) {
-      const PairCoupling image = transformed(pairs[n], operation);
-      for (const PairCoupling& row : {image, reversed(image)}) {
-        const auto [entry, added] = index.emplace(key_of(row), pairs.size());
-        if (added) pairs.push_back(derived_pair(row));
+      const SpinPair image = operation.apply(pairs[n].spins);
+      for (const bool reverse : {false, true}) {
+        const auto [entry, added] =
+            index.emplace({reverse ? image.reversed() : image}, pairs.size());
+        if (added)
+          pairs.push_back(
+              derived_pair(transformed(reverse ? reversed(pairs[n]) : pairs[n], operation)));
         if (entry->second < seen.size()) seen[entry->second] = true;
       }
     }
@@ -138,7 +141,7 @@ double average_rows(std::vector<Row>& rows, const SpaceGroup& group) {
   for (Row& mean : means) std::ranges::fill(blocks_of(mean), Mat3{});
   const double share = (has_l<Row> ? 1.0 : 0.5) / static_cast<double>(group.operations.size());
   const auto add = [&](const Row& image) {
-    const auto blocks = blocks_of(means[index.at(key_of(image))]);
+    const auto blocks = blocks_of(means[index.find(key_of(image))->second]);
     for (std::size_t n = 0; n < blocks.size(); ++n) blocks[n] += share * blocks_of(image)[n];
   };
   for (const Row& row : rows) {

@@ -170,15 +170,17 @@ Couplings complete_couplings(Draft draft, std::vector<Draft> turned, const Readi
   if (!draft.from_sprkkr && draft.partial.empty()) return std::move(draft.couplings);
 
   const SpaceGroup group = find_space_group(draft.crystal);
+  bool may_lack_rows = draft.from_sprkkr;
   if (!draft.partial.empty()) {
     CompletedPairs completed = complete_pairs(std::exchange(draft.partial, {}), runs, group);
     report_completion(completed, group, reading);
     draft.couplings.pairs = std::move(completed.pairs);
+    may_lack_rows = may_lack_rows && completed.lacks_images;
   }
   for (PairCoupling& pair : draft.couplings.pairs) {
     if (draft.is_model) std::ranges::replace(pair.origin, Origin::read, Origin::model);
   }
-  if (draft.from_sprkkr) add_missing_centres(draft.crystal, draft.couplings, group, reading);
+  if (may_lack_rows) add_missing_centres(draft.crystal, draft.couplings, group, reading);
   return std::move(draft.couplings);
 }
 

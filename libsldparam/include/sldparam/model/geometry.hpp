@@ -99,6 +99,10 @@ struct Cell {
   constexpr int& operator[](int axis) { return steps[axis]; }
   constexpr int operator[](int axis) const { return steps[axis]; }
   auto operator<=>(const Cell&) const = default;
+  // The default would call memcmp.
+  constexpr bool operator==(const Cell& other) const {
+    return steps[0] == other[0] && steps[1] == other[1] && steps[2] == other[2];
+  }
 };
 
 constexpr Cell operator+(const Cell& a, const Cell& b) {

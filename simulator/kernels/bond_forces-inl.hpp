@@ -1,0 +1,88 @@
+// Highway includes this file once per instruction set.
+#if defined(SLDSIM_BOND_FORCES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef SLDSIM_BOND_FORCES_INL
+#undef SLDSIM_BOND_FORCES_INL
+#else
+#define SLDSIM_BOND_FORCES_INL
+#endif
+
+#include "kernels/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace sldsim::stencil::HWY_NAMESPACE {
+
+HWY_INLINE void add_to(double* sum, Offset stride, const V3& value) {
+  store(load(sum, stride) + value, sum, stride);
+}
+
+// ∂/∂r of c (S·e)² is 2c (S·e)(S − (S·e) e)/|r|, here as the mean over two sets of spins.
+HWY_INLINE V3 axial_gradient(const View& view, const AxialBond& bond, const double* spins,
+                             const double* other_spins) {
+  const V3 e = load(view.axes + bond.axis, view.stride);
+  V3 sum = zero3();
+  for (const auto& [offset, strength] : bond.spins) {
+    const V3 first = load(spins + offset, view.stride);
+    const V3 second = load(other_spins + offset, view.stride);
+    sum = mul_add(all(strength) * dot(first, e), first,
+                  mul_add(all(strength) * dot(second, e), second, sum));
+  }
+  return load(view.axes + bond.axis + 3 * view.stride) * mul_add(hn::Neg(dot(sum, e)), e, sum);
+}
+
+/// The force on the far end of a spring is `pull` times `vector`.
+struct SpringLanes {
+  V3 vector;
+  V pull;
+};
+
+// k (R/|r| − 1)
+template <bool Dense>
+HWY_INLINE void measure_spring(const View& view, const Spring& spring, const V3& own, Mask lanes,
+                               SpringLanes& result) {
+  const V3 r = view.bond(spring.arm, own);
+  result.vector = r;
+  result.pull = only(Dense ? lanes : hn::And(lanes, view.reaches_atom(spring.arm)),
+                     over_length(all(spring.rest_force), dot(r, r)) - all(spring.stiffness));
+}
+
+/// Springs and axial terms, each once per bond. A block's springs are measured while those of the
+/// block before are applied, so that nothing waits for a square root.
+template <bool Dense>
+void scatter_bond_forces(const Arrays& arrays, const Site& site, Blocks blocks, const double* spins,
+                         const double* other_spins) {
+  if (blocks.empty()) return;
+  const std::span<const Spring> springs = site.springs;
+  auto* measured = Scratch{arrays.scratch}.take<SpringLanes>(springs.size());
+  const View first(arrays, site, blocks[0]);
+  for (std::size_t n = 0; n < springs.size(); ++n)
+    measure_spring<Dense>(first, springs[n], first.own_displacement(), lanes_of(blocks[0]),
+                          measured[n]);
+
+  for (const Block& block : blocks) {
+    const View view(arrays, site, block);
+    const Block& following = &block == &blocks.back() ? block : (&block)[1];
+    const View next(arrays, site, following);
+    const V3 own = next.own_displacement();
+    const Mask lanes = lanes_of(following);
+    V3 reaction = zero3();
+    SpringLanes* work = measured;
+    for (const Spring& spring : springs) {
+      const V3 force = work->pull * work->vector;
+      reaction = reaction - force;
+      add_to(view.gradients + spring.target, view.stride, force);
+      measure_spring<Dense>(next, spring, own, lanes, *work++);
+    }
+    for (const AxialBond& bond : site.axial_bonds) {
+      const V3 gradient = only(lanes_of(block), axial_gradient(view, bond, spins + block.slot,
+                                                               other_spins + block.slot));
+      reaction = reaction + gradient;
+      add_to(view.gradients + bond.target, view.stride, zero3() - gradient);
+    }
+    add_to(view.gradients + site.own_target, view.stride, reaction);
+  }
+}
+
+}  // namespace sldsim::stencil::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
