@@ -4,18 +4,28 @@ find_package(tomlplusplus 3.3 REQUIRED)
 find_library(FFTW_LIBRARY fftw3 REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS
-  sample/*.cpp terms/*.cpp kernels/*.cpp integrators/*.cpp output/*.cpp run/*.cpp)
-add_library(libsldsim ${sources})
+  sample/*.cpp terms/*.cpp kernels/*.cpp integrators/*.cpp output/*.cpp run/*.cpp modes/*.cpp)
+add_library(libsldsim SHARED ${sources})
 add_library(sldparam::simulator ALIAS libsldsim)
-set_target_properties(libsldsim PROPERTIES OUTPUT_NAME sldsim EXPORT_NAME simulator)
-target_include_directories(libsldsim
-  PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
-  PRIVATE .)
+target_include_directories(libsldsim PRIVATE .)
 target_link_libraries(libsldsim
   PUBLIC sldparam::sldparam
-  PRIVATE fmt::fmt hwy::hwy OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus ${FFTW_LIBRARY})
-sldparam_configure(libsldsim)
+  PRIVATE Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy OpenMP::OpenMP_CXX
+    tomlplusplus::tomlplusplus ${FFTW_LIBRARY})
+sldparam_library(libsldsim sldsim simulator)
 
 # The kernels view scratch memory as vectors, and their short loops must stay loops.
 set_source_files_properties(kernels/kernel_table.cpp PROPERTIES COMPILE_OPTIONS
   "-fno-strict-aliasing;$<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>")
+
+if(SLDPARAM_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18)
+  add_library(sldsim_cluster STATIC cluster/cluster.cpp)
+  target_include_directories(sldsim_cluster PRIVATE .)
+  target_compile_definitions(sldsim_cluster INTERFACE SLDSIM_WITH_MPI)
+  target_link_libraries(sldsim_cluster PRIVATE sldparam::simulator fmt::fmt MPI::MPI_CXX PkgConfig::PETSC)
+  sldparam_configure(sldsim_cluster)
+endif()

@@ -1,11 +1,14 @@
 find_package(CLI11 2.1 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
+find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js /usr/share/nodejs/chart.js/dist REQUIRED)
 
 add_library(sldparam_command_line STATIC common/command_line.cpp)
 target_include_directories(sldparam_command_line PUBLIC .)
 target_link_libraries(sldparam_command_line
-  PUBLIC sldparam::sldparam fmt::fmt nlohmann_json::nlohmann_json
+  PUBLIC sldparam::simulator fmt::fmt nlohmann_json::nlohmann_json
   PRIVATE CLI11::CLI11)
+# The programs' time goes into the libraries, and they compile twice as fast so.
+target_compile_options(sldparam_command_line PUBLIC $<$<CONFIG:Release>:-O1>)
 sldparam_configure(sldparam_command_line)
 
 foreach(program sldparam sldsim)
@@ -13,7 +16,17 @@ foreach(program sldparam sldsim)
   add_executable(${program} ${sources})
   target_link_libraries(${program} PRIVATE sldparam_command_line)
   sldparam_configure(${program})
+  install(TARGETS ${program})
 endforeach()
-target_link_libraries(sldsim PRIVATE sldparam::simulator)
-# Their time goes into the library, and they compile twice as fast so.
-target_compile_options(sldparam_command_line PUBLIC $<$<CONFIG:Release>:-O1>)
+
+# The report's page, script and plotting library are compiled in.
+file(READ sldparam/report/page.html report_page)
+file(READ sldparam/report/page.js report_script)
+file(READ ${CHART_JS} chart_library)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS sldparam/report/page.html sldparam/report/page.js)
+configure_file(sldparam/report/assets.hpp.in generated/report_assets.hpp @ONLY)
+target_include_directories(sldparam SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+
+if(SLDPARAM_MPI)
+  target_link_libraries(sldsim PRIVATE sldsim_cluster)
+endif()

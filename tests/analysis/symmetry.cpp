@@ -45,7 +45,7 @@ TEST_CASE("Space groups of known structures") {
   CHECK(find_space_group(ideal_hcp()).number == 194);
   CHECK(find_space_group(tetragonal_fept()).number == 123);
   CHECK(find_space_group(triclinic()).number == 1);
-  CHECK(find_space_group(fcc(3.52)).conventional_lattice_constant == Approx(3.52));
+  CHECK(norm(find_space_group(fcc(3.52)).conventional_cell[0]) == Approx(3.52));
 }
 
 TEST_CASE("Cubic symmetry recovers whole tensors from xx, yy, xy and yx") {

@@ -8,6 +8,7 @@ import argparse
 import json
 import os
 import re
+import shutil
 import subprocess
 import tempfile
 import time
@@ -99,7 +100,7 @@ def compare(cases: list[Case]) -> None:
     for case in cases:
         large = (
             f"{case.bytes_per_atom:8.0f} {1e6 * case.setup_per_atom:9.2f} us"
-            if case.edge >= 64
+            if case.edge > 64
             else ""
         )
         print(
@@ -161,6 +162,40 @@ def iron() -> None:
     )
 
 
+def cluster() -> None:
+    """Needs a build with MPI. Open MPI refuses root, so a copy of the program runs as nobody."""
+    shutil.copytree(BIN.parent / "lib", "lib", symlinks=True)
+    Path("bin").mkdir()
+    shutil.copy(BIN / "sldsim", "bin")
+    subprocess.run(["chmod", "-R", "a+rwX", "."], check=True)
+    user = (
+        ["setpriv", "--reuid=nobody", "--regid=nogroup", "--clear-groups", "--reset-env"]
+        if os.geteuid() == 0
+        else []
+    )
+    mpirun = [
+        *user,
+        "mpirun",
+        "--mca",
+        "pml",
+        "ob1",
+        "--mca",
+        "btl",
+        "self,vader",
+        "--mca",
+        "oob_tcp_if_include",
+        "lo",
+        "-n",
+    ]
+    compare(
+        [
+            Case("paper's model, 64^3, without MPI", 64, 100),
+            Case("  one rank", 64, 100, launcher=[*mpirun, 1, "bin/sldsim"]),
+            Case("  two ranks", 64, 200, launcher=[*mpirun, 2, "bin/sldsim"]),
+        ]
+    )
+
+
 def write_table(megabytes: int) -> Path:
     """The bundled example's J table, continued to this size."""
     example = ROOT / "data/example"
@@ -209,7 +244,9 @@ def reader() -> None:
 
 
 def main() -> None:
-    parts: dict[str, Callable[[], None]] = {part.__name__: part for part in (cube, iron, reader)}
+    parts: dict[str, Callable[[], None]] = {
+        part.__name__: part for part in (cube, iron, cluster, reader)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append")
     chosen = parser.parse_args().only or parts

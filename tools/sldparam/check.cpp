@@ -1,8 +1,8 @@
 #include <memory>
 
-#include "common/json.hpp"
 #include "sldparam/commands.hpp"
 #include "sldparam/input_arguments.hpp"
+#include "sldparam/json_views.hpp"
 #include "sldparam/text_output.hpp"
 
 namespace sldparam::cli {
@@ -13,7 +13,7 @@ struct Arguments {
   bool strict = false;
 };
 
-Json check_json(const CheckResult& check, const Provenance& provenance) {
+Json result_json(const CheckResult& check, const Provenance& provenance) {
   const Location worst = check.size ? provenance.locate(check.worst) : Location{};
   return {{"title", check.title},
           {"passed", check.size ? Json(!check.failed()) : Json()},
@@ -43,12 +43,7 @@ void run(const Arguments& arguments) {
                                       find_space_group(parameters.crystal));
   const auto failed = std::ranges::count_if(checks, &CheckResult::failed);
   if (arguments.input.json) {
-    Json results = Json::object();
-    for (const CheckResult& check : checks) results[check.key] = check_json(check, provenance);
-    print_json({{"passed", failed == 0},
-                {"checks", results},
-                {"models", provenance.models},
-                {"warnings", provenance.warnings}});
+    print_json(check_json(parameters));
   } else {
     print_models(provenance);
     fmt::print("{:<32} {:<8} {:>9} {:<7} {:>8}  {}\n", "rule", "verdict", "size", "", "relative",
@@ -64,6 +59,18 @@ void run(const Arguments& arguments) {
 }
 
 }  // namespace
+
+Json check_json(const Parameters& parameters) {
+  const Provenance& provenance = parameters.provenance;
+  const auto checks = check_couplings(parameters.crystal, parameters.couplings,
+                                      find_space_group(parameters.crystal));
+  Json results = Json::object();
+  for (const CheckResult& check : checks) results[check.key] = result_json(check, provenance);
+  return {{"passed", std::ranges::none_of(checks, &CheckResult::failed)},
+          {"checks", results},
+          {"models", provenance.models},
+          {"warnings", provenance.warnings}};
+}
 
 Command check_command() {
   const auto arguments = std::make_shared<Arguments>();

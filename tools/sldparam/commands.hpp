@@ -9,6 +9,9 @@ Command info_command();
 Command decompose_command();
 Command magnetoelastic_command();
 Command check_command();
+Command spectrum_command();
+Command report_command();
+Command export_command();
 Command displace_command();
 Command differentiate_command();
 

@@ -17,12 +17,6 @@ struct Arguments {
   std::optional<fs::path> output;
 };
 
-fs::path default_output(const fs::path& input) {
-  fs::path name = input.filename();
-  if (name.extension() == ".gz" || name.extension() == ".h5") name = name.stem();
-  return name.stem().string() + ".sld.h5";
-}
-
 Option output_option(Arguments& arguments) {
   return {"-o,--output", "FILE", "default: the input's name with .sld.h5, in the current folder",
           text(arguments.output)};
@@ -30,7 +24,7 @@ Option output_option(Arguments& arguments) {
 
 void run(const Arguments& arguments) {
   const Parameters parameters = arguments.input.read();
-  const fs::path output = arguments.output.value_or(default_output(arguments.input.path));
+  const fs::path output = arguments.output.value_or(arguments.input.stem() + ".sld.h5");
   if (parameters.couplings.pairs.empty() && parameters.couplings.triplets.empty() &&
       parameters.lattice.empty()) {
     throw Error({arguments.input.path.string()}, "this is only a structure, with no couplings",

@@ -1,10 +1,10 @@
 #include <map>
 #include <memory>
 
-#include "common/json.hpp"
 #include "sldparam/analysis/decomposition.hpp"
 #include "sldparam/commands.hpp"
 #include "sldparam/input_arguments.hpp"
+#include "sldparam/json_views.hpp"
 #include "sldparam/text_output.hpp"
 
 namespace sldparam::cli {
@@ -173,21 +173,38 @@ void print_text(const Parameters& parameters, const std::array<Series, 2>& all_s
   }
 }
 
+Vec3 displacement_of(const Parameters& parameters, const Arguments& arguments) {
+  return arguments.displacement * parameters.crystal.lattice_constant * arguments.direction;
+}
+
+std::array<Series, 2> both_series(const Parameters& parameters, const Arguments& arguments) {
+  return {
+      Series{"ssc", "SSC J_ij", spin_spin_tensors(parameters.couplings)},
+      Series{"slc", "SLC J_ij,j u_j",
+             spin_lattice_tensors(parameters.couplings, displacement_of(parameters, arguments))}};
+}
+
+Json table_json(const Parameters& parameters, const Arguments& arguments) {
+  Json result;
+  for (const Series& series : both_series(parameters, arguments))
+    result[series.key] = series_json(parameters, series, arguments.by);
+  result.update({{"displacement_A", displacement_of(parameters, arguments)},
+                 {"models", parameters.provenance.models},
+                 {"warnings", parameters.provenance.warnings}});
+  return result;
+}
+
 void run(const Arguments& arguments) {
   const Parameters parameters = arguments.input.read_and_report();
-  const Vec3 u = arguments.displacement * parameters.crystal.lattice_constant * arguments.direction;
-  const std::array<Series, 2> series{
-      Series{"ssc", "SSC J_ij", spin_spin_tensors(parameters.couplings)},
-      Series{"slc", "SLC J_ij,j u_j", spin_lattice_tensors(parameters.couplings, u)}};
-  if (!arguments.input.json) return print_text(parameters, series, arguments);
-  print_json({{"ssc", series_json(parameters, series[0], arguments.by)},
-              {"slc", series_json(parameters, series[1], arguments.by)},
-              {"displacement_A", u},
-              {"models", parameters.provenance.models},
-              {"warnings", parameters.provenance.warnings}});
+  if (arguments.input.json) return print_json(table_json(parameters, arguments));
+  print_text(parameters, both_series(parameters, arguments), arguments);
 }
 
 }  // namespace
+
+Json decompose_json(const Parameters& parameters) {
+  return table_json(parameters, {{}, Detail::shell});
+}
 
 Command decompose_command() {
   const auto a = std::make_shared<Arguments>();

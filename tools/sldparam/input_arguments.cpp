@@ -133,6 +133,11 @@ std::vector<Option> InputArguments::with(std::vector<Option> own) {
   return own;
 }
 
+std::string InputArguments::stem() const {
+  const bool has_two_endings = path.extension() == ".gz" || path.extension() == ".h5";
+  return (has_two_endings ? path.stem() : path).stem().string();
+}
+
 Parameters InputArguments::read_and_report() const {
   Parameters parameters = read();
   print_labelled(stderr, "assumed", parameters.provenance.assumptions);

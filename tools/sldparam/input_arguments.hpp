@@ -14,6 +14,8 @@ struct InputArguments {
   /// A command's own options, followed by the shared ones. They refer to this object.
   std::vector<Option> with(std::vector<Option> own);
 
+  /// The input's name without its folder and endings, for default outputs.
+  [[nodiscard]] std::string stem() const;
   [[nodiscard]] Parameters read() const { return read_input(path, options); }
   /// For commands that print no summary: says on standard error what was assumed and is missing.
   [[nodiscard]] Parameters read_and_report() const;

@@ -1,9 +1,9 @@
 #include <memory>
 
-#include "common/json.hpp"
 #include "sldparam/analysis/continuum.hpp"
 #include "sldparam/commands.hpp"
 #include "sldparam/input_arguments.hpp"
+#include "sldparam/json_views.hpp"
 #include "sldparam/text_output.hpp"
 
 namespace sldparam::cli {
@@ -205,6 +205,10 @@ void run(const Arguments& arguments) {
 }
 
 }  // namespace
+
+Json magnetoelastic_json(const Parameters& parameters) {
+  return model_json(continuum_model(parameters), parameters.provenance);
+}
 
 Command magnetoelastic_command() {
   const auto a = std::make_shared<Arguments>();

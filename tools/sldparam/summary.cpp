@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "common/json.hpp"
 #include "sldparam/analysis/decomposition.hpp"
 #include "sldparam/analysis/phonons.hpp"
+#include "sldparam/json_views.hpp"
 #include "sldparam/text_output.hpp"
 
 namespace sldparam::cli {
@@ -186,6 +186,10 @@ void print_text(const Parameters& p, const Summary& summary) {
 }
 
 }  // namespace
+
+Json info_json(const Parameters& parameters) {
+  return summary_json(parameters, Summary(parameters));
+}
 
 void print_summary(const Parameters& parameters, bool json,
                    const std::optional<std::filesystem::path>& written) {

@@ -1,7 +1,7 @@
 #include "sldsim/commands.hpp"
+#include "sldsim/launch.hpp"
 
 int main(int argc, char** argv) {
   using namespace sldsim::cli;
-  return run_program("sldsim", "Rotationally invariant spin-lattice dynamics",
-                     {run_command(), energy_command(), spectrum_command()}, argc, argv);
+  return launch({run_command(), energy_command(), spectrum_command()}, argc, argv);
 }

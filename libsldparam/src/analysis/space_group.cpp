@@ -118,15 +118,17 @@ SpaceGroup find_space_group(const Crystal& crystal) {
   SpaceGroup group;
   group.number = dataset->spacegroup_number;
   group.symbol = dataset->international_symbol;
-  group.conventional_lattice_constant = norm(transposed(from_c_array(dataset->std_lattice))[0]);
+  group.conventional_cell =
+      transposed(from_c_array(dataset->std_lattice)) * from_c_array(dataset->std_rotation_matrix);
   for (int n = 0; n < dataset->n_operations; ++n) {
     const auto& t = dataset->translations[n];
     group.operations.push_back(
         make_operation(crystal, from_c_array(dataset->rotations[n]), {t[0], t[1], t[2]}));
   }
-  std::ranges::stable_partition(group.operations, [](const SymmetryOperation& operation) {
-    return trace(operation.rotation) > 2.999 && operation.site_images[0].site == 0;
-  });
+  std::stable_partition(
+      group.operations.begin(), group.operations.end(), [](const SymmetryOperation& operation) {
+        return trace(operation.rotation) > 2.999 && operation.site_images[0].site == 0;
+      });
   if (!lies_along_axes(group)) group.standard_axes = from_c_array(dataset->std_rotation_matrix);
   return group;
 }

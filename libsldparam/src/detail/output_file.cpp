@@ -90,7 +90,7 @@ void write_all_atomically(const std::vector<std::pair<fs::path, std::string>>& f
   std::list<AtomicPath> pending;
   for (const auto& [path, content] : files) {
     std::error_code reported_below;
-    fs::create_directories(path.parent_path(), reported_below);
+    if (path.has_parent_path()) fs::create_directories(path.parent_path(), reported_below);
     OutputFile file(pending.emplace_back(path).temporary(), path);
     file.write(content);
     file.flush();

@@ -89,7 +89,7 @@ void require_valid(const Crystal& crystal, const Location& where) {
 void set_conventional_lattice_constant(Crystal& crystal, const Location& where) {
   crystal.lattice_constant = norm(crystal.cell[0]);
   require_valid(crystal, where);
-  crystal.lattice_constant = find_space_group(crystal).conventional_lattice_constant;
+  crystal.lattice_constant = norm(find_space_group(crystal).conventional_cell[0]);
 }
 
 Vec3 set_collinear_moments(Crystal& crystal, const std::vector<Vec3>& moments,

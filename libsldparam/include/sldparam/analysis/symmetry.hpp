@@ -45,7 +45,7 @@ std::string_view name_of(CrystalSystem system);
 struct SpaceGroup {
   int number = 1;
   std::string symbol;
-  double conventional_lattice_constant = 0;  ///< Å
+  Mat3 conventional_cell;  ///< rows, in Å and in the crystal's own orientation
   /// Rows are the cube axes, or x, y and the main axis z of a uniaxial crystal. The identity
   /// if the crystal already lies so, or has neither.
   Mat3 standard_axes = Mat3::identity();

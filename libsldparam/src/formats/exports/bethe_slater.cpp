@@ -1,0 +1,53 @@
+#include "formats/exports/bethe_slater.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "sldparam/detail/linear_algebra.hpp"
+
+namespace sldparam::exports {
+namespace {
+
+// In Å: a slope counts as the change that it makes over this distance.
+constexpr double slope_weight = 1e-3;
+
+// For a given d, f is linear in a and ab. Returns the function and its squared misfit.
+std::pair<BetheSlater, double> fit_amplitudes(const std::vector<RadialValue>& points, double d) {
+  detail::Matrix design(2 * static_cast<int>(points.size()), 2);
+  std::vector<double> target;
+  for (const auto& [r, value, slope] : points) {
+    const int row = static_cast<int>(target.size());
+    const double x = r * r / (d * d);
+    const double weight = slope ? slope_weight * 2 / r : 0;
+    design(row, 0) = 4 * x * std::exp(-x);
+    design(row, 1) = -x * design(row, 0);
+    design(row + 1, 0) = weight * (1 - x) * design(row, 0);
+    design(row + 1, 1) = weight * (2 - x) * design(row, 1);
+    target.insert(target.end(), {value, slope_weight * slope.value_or(0)});
+  }
+  const auto solution = detail::pseudo_inverse(design) * target;
+  const auto fitted = design * solution;
+  double misfit = 0;
+  for (std::size_t n = 0; n < target.size(); ++n) misfit += std::pow(fitted[n] - target[n], 2);
+  return {{solution[0], solution[0] == 0 ? 0 : solution[1] / solution[0], d}, misfit};
+}
+
+}  // namespace
+
+double BetheSlater::operator()(double r) const {
+  const double x = r * r / (d * d);
+  return 4 * a * x * (1 - b * x) * std::exp(-x);
+}
+
+BetheSlater fit_bethe_slater(const std::vector<RadialValue>& points) {
+  // The search starts at the usual range for 3d metals, which wins any tie.
+  const double usual = 0.6 * std::ranges::min(points, {}, &RadialValue::r).r;
+  auto best = fit_amplitudes(points, usual);
+  for (int step = -100; step <= 200; ++step) {
+    const auto trial = fit_amplitudes(points, usual * std::pow(1.01, step));
+    if (trial.second < best.second * (1 - 1e-9) - 1e-20) best = trial;
+  }
+  return best.first;
+}
+
+}  // namespace sldparam::exports

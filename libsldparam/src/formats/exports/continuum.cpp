@@ -1,0 +1,234 @@
+// All four programs have, with the tensor strain e,
+//   w = B1 (mx² exx + ...) + 2 B2 (mx my exy + ...).
+
+#include "sldparam/analysis/continuum.hpp"
+
+#include "formats/exports/targets.hpp"
+
+namespace sldparam::exports {
+namespace {
+
+constexpr const char* convention =
+    "SI units, w = B1 (mx^2 exx + ...) + 2 B2 (mx my exy + ...) with the tensor strain";
+
+// What a micromagnetic program can take, along the axes of B1 and B2.
+struct Material {
+  ContinuumModel model;
+  double saturation = 0;
+  double stiffness = 0;
+  Uniaxial anisotropy;
+  Mat3 spiralization;
+  double bulk_dmi = 0;         // D m·curl m
+  double interfacial_dmi = 0;  // D (mz div m − m·grad mz); at most one of the two is not zero
+  std::vector<std::string> notes;
+};
+
+double largest_block(const Tensor4& tensor) {
+  double largest = 0;
+  for (int n = 0; n < 9; ++n) largest = std::max(largest, norm(tensor[n / 3][n % 3]));
+  return largest;
+}
+
+void choose_dmi(Material& material, bool takes_tensor) {
+  constexpr double noise = 1e-10;  // J/m²
+  const Mat3& d = material.spiralization;
+  const double bulk = -trace(d) / 3;
+  const double interfacial = (d[1].x - d[0].y) / 2;
+  if (std::max(std::abs(bulk), std::abs(interfacial)) > noise) {
+    (std::abs(bulk) >= std::abs(interfacial) ? material.bulk_dmi : material.interfacial_dmi) =
+        std::abs(bulk) >= std::abs(interfacial) ? bulk : interfacial;
+  }
+  const double rest = norm(d + material.bulk_dmi * Mat3::identity() -
+                           cross_matrix({0, 0, material.interfacial_dmi}));
+  if (!takes_tensor && rest > 10 * noise)
+    material.notes.push_back(fmt::format(
+        "dropped: {:.3g} J/m^2 of the DMI tensor, which is neither purely bulk nor interfacial",
+        rest));
+}
+
+void note_magnetoelastic_limits(Material& material) {
+  const ContinuumModel& model = material.model;
+  auto& notes = material.notes;
+  if (!model.tensors)
+    return notes.push_back(
+        "B1 and B2 are not available without spin-lattice tensors, and are left unset");
+  notes.insert(notes.end(), model.notes.begin(), model.notes.end());
+  if (largest_block(model.tensors->a) > 1e-20)
+    notes.emplace_back("dropped: the strain dependence of the exchange stiffness (A1, A2, A3)");
+  if (largest_block(model.tensors->d) > 1e-10)
+    notes.emplace_back("dropped: the strain-induced DMI");
+  if (largest_block(rotation_part(model.tensors->b)) > 1)
+    notes.emplace_back("dropped: the coupling to lattice rotations");
+}
+
+Material material_of(const Parameters& parameters, bool takes_dmi_tensor) {
+  require_moments(parameters.crystal);
+  Material material;
+  const ContinuumModel& model = material.model = continuum_model(parameters);
+  const RigidConstants& rigid = model.rigid;
+  if (!rigid.stiffness) throw Error("this export needs pair couplings", "give them with --pairs");
+  if (*rigid.saturation_magnetization < 1)
+    throw Error("the order has no net magnetisation, and this export describes a ferromagnet",
+                "export to an atomistic target");
+  const Mat3 axes = model.group.cube_axes();
+  const auto turned = [&](const Mat3& tensor) { return axes * tensor * transposed(axes); };
+  material.saturation = *rigid.saturation_magnetization;
+  material.stiffness = trace(*rigid.stiffness) / 3;
+  if (norm(*rigid.anisotropy) > 1e-2)
+    material.anisotropy = nearest_uniaxial(turned(*rigid.anisotropy));
+  material.spiralization = turned(*rigid.spiralization);
+
+  const double uneven = norm(symmetric_traceless_part(*rigid.stiffness));
+  if (uneven > 1e-6 * std::abs(material.stiffness))
+    material.notes.push_back(
+        fmt::format("dropped: {:.3g} J/m by which the stiffness depends on direction", uneven));
+  if (material.stiffness <= 0)
+    material.notes.emplace_back(
+        "the exchange stiffness is not positive: the uniform state is unstable");
+  if (material.anisotropy.remainder > 1e-2)
+    material.notes.push_back(
+        fmt::format("dropped: {:.3g} J/m^3 of anisotropy within the hard plane",
+                    material.anisotropy.remainder));
+  material.notes.emplace_back(
+      "the cubic anisotropy is of fourth order in the spins, which these couplings do not give");
+  choose_dmi(material, takes_dmi_tensor);
+  note_magnetoelastic_limits(material);
+  return material;
+}
+
+Export single_file(const char* name, const char* marker, const char* consumer,
+                   const Parameters& parameters, const Material& material,
+                   const std::string& body) {
+  return {{{name, comment_header(marker, consumer, convention, parameters, material.notes) + "\n" +
+                      body}},
+          false,
+          material.notes,
+          {}};
+}
+
+}  // namespace
+
+Export to_mumax3(const Parameters& parameters) {
+  const Material m = material_of(parameters, false);
+  std::string text =
+      fmt::format("SetGridsize(32, 32, 4)\nSetCellsize(1e-9, 1e-9, 1e-9)\n\nMsat = {}\nAex = {}\n",
+                  m.saturation, m.stiffness);
+  if (m.anisotropy.k != 0)
+    text += fmt::format("Ku1 = {}\nanisU = vector({})\n", m.anisotropy.k,
+                        joined(m.anisotropy.axis, ", "));
+  if (m.bulk_dmi != 0) text += fmt::format("Dbulk = {}\n", m.bulk_dmi);
+  if (m.interfacial_dmi != 0) text += fmt::format("Dind = {}\n", m.interfacial_dmi);
+  if (const auto& c = m.model.constants) {
+    text += fmt::format(
+        "B1 = {}\nB2 = {}\n// Set the strain with exx, eyy, ezz, exy, exz and eyz. E_mel counts "
+        "its shear part twice: trust B_mel.\n",
+        c->b1, c->b2);
+  }
+  return single_file("material.mx3", "//",
+                     "mumax3 3.11 or later (in 3.10 the field of B2 is half as large)", parameters,
+                     m, text + "\nm = uniform(0, 0, 1)\n");
+}
+
+Export to_mumax_plus(const Parameters& parameters) {
+  Material m = material_of(parameters, true);
+  std::string text =
+      "from mumaxplus import Ferromagnet, Grid, World\n\nworld = World((1e-9, 1e-9, 1e-9))\nmagnet "
+      "= Ferromagnet(world, Grid((32, 32, 4)))\n";
+  const auto set = [&](const std::string& name, const auto& value) {
+    text += fmt::format("magnet.{} = {}\n", name, value);
+  };
+  set("msat", m.saturation);
+  set("aex", m.stiffness);
+  if (m.anisotropy.k != 0) {
+    set("ku1", m.anisotropy.k);
+    set("anisU", "(" + joined(m.anisotropy.axis, ", ") + ")");
+  }
+  // Its kernel has w = −D_dab m_a ∂_d m_b, whatever its manual says.
+  for (int d = 0; d < 3 && norm(m.spiralization) > 1e-10; ++d) {
+    const Vec3 column = transposed(m.spiralization)[d];
+    for (const auto& [pair, value] :
+         {std::pair{"xy", -column.z}, {"xz", column.y}, {"yz", -column.x}})
+      set(fmt::format("dmi_tensor.{}{}", "xyz"[d], pair), value);
+  }
+  if (m.model.constants) {
+    set("B1", m.model.constants->b1);
+    set("B2", m.model.constants->b2);
+  }
+  if (m.model.rigid.density) set("rho", *m.model.rigid.density);
+  if (m.model.elastic && m.model.rigid.density && m.model.group.system() == CrystalSystem::cubic) {
+    const ElasticConstants& c = *m.model.elastic;
+    set("enable_elastodynamics", "True");
+    for (const auto& [name, value] :
+         {std::pair{"C11", c[0][0]}, {"C12", c[0][1]}, {"C44", c[3][3]}})
+      set(name, 1e9 * value);
+    set("elastic_displacement", "(0, 0, 0)");
+  } else {
+    m.notes.emplace_back(
+        "elastodynamics stays off: it needs masses and the elastic constants of a cubic crystal");
+  }
+  set("magnetization", "(0, 0, 1)");
+  return single_file("material.py", "#", "mumax+ (April 2026)", parameters, m, text);
+}
+
+Export to_oommf(const Parameters& parameters) {
+  const Material m = material_of(parameters, false);
+  std::string text = fmt::format(
+      "Specify Oxs_BoxAtlas:atlas {{ xrange {{0 32e-9}} yrange {{0 32e-9}} zrange {{0 4e-9}} }}\n"
+      "Specify Oxs_RectangularMesh:mesh {{ cellsize {{1e-9 1e-9 1e-9}} atlas :atlas }}\n\nSpecify "
+      "Oxs_UniformExchange {{ A {} }}\n",
+      m.stiffness);
+  if (m.anisotropy.k != 0)
+    text += fmt::format("Specify Oxs_UniaxialAnisotropy {{ K1 {} axis {{{}}} }}\n", m.anisotropy.k,
+                        joined(m.anisotropy.axis));
+  if (m.bulk_dmi != 0 || m.interfacial_dmi != 0) {
+    text += fmt::format(
+        "Specify Oxs_DMI_{0} {{ default_D {1} atlas :atlas D {{ atlas atlas {1} }} }}\n",
+        m.bulk_dmi != 0 ? "T" : "Cnv_z", m.bulk_dmi - m.interfacial_dmi);
+  }
+  if (const auto& c = m.model.constants) {
+    text += fmt::format(
+        "Specify Oxs_UniformScalarField:b1 {{ value {} }}\nSpecify Oxs_UniformScalarField:b2 {{ "
+        "value {} }}\n"
+        "# The strain: (xx, yy, zz) and (yz, xz, xy).\nSpecify Oxs_UniformVectorField:ed {{ vector "
+        "{{0 0 0}} }}\nSpecify Oxs_UniformVectorField:eo {{ vector {{0 0 0}} }}\n"
+        "Specify YY_FixedMEL:mel {{ B1 :b1 B2 :b2 e_diag_field :ed e_offdiag_field :eo }}\n",
+        c->b1, c->b2);
+  }
+  text += fmt::format(
+      "\nSpecify Oxs_CGEvolve:evolver {{}}\nSpecify Oxs_MinDriver {{ evolver :evolver mesh :mesh "
+      "Ms {} m0 {{0 0 1}} stopping_mxHxm 0.1 }}\n",
+      m.saturation);
+  Export result =
+      single_file("material.mif", "#", "OOMMF 2.1 (July 2025) with the YY_MEL and DMI extensions",
+                  parameters, m, text);
+  result.files[0].content.insert(0, "# MIF 2.1\n");
+  return result;
+}
+
+Export to_ubermag(const Parameters& parameters) {
+  const Material m = material_of(parameters, false);
+  std::string text = fmt::format(
+      "import discretisedfield as df\nimport micromagneticmodel as mm\n\nsystem = "
+      "mm.System(name=\"sldparam\")\nsystem.energy = mm.Exchange(A={})\n",
+      m.stiffness);
+  if (m.anisotropy.k != 0)
+    text += fmt::format("system.energy += mm.UniaxialAnisotropy(K={}, u=({}))\n", m.anisotropy.k,
+                        joined(m.anisotropy.axis, ", "));
+  if (m.bulk_dmi != 0 || m.interfacial_dmi != 0) {
+    text += fmt::format("system.energy += mm.DMI(D={}, crystalclass=\"{}\")\n",
+                        m.bulk_dmi - m.interfacial_dmi, m.bulk_dmi != 0 ? "T" : "Cnv_z");
+  }
+  if (const auto& c = m.model.constants) {
+    text += fmt::format(
+        "# The strain: (xx, yy, zz) and (yz, xz, xy).\nsystem.energy += mm.MagnetoElastic(B1={}, "
+        "B2={}, e_diag=(0, 0, 0), e_offdiag=(0, 0, 0))\n",
+        c->b1, c->b2);
+  }
+  text += fmt::format(
+      "\nMs = {}\nmesh = df.Mesh(p1=(0, 0, 0), p2=(32e-9, 32e-9, 4e-9), cell=(1e-9, 1e-9, "
+      "1e-9))\nsystem.m = df.Field(mesh, nvdim=3, value=(0, 0, 1), norm=Ms)\n",
+      m.saturation);
+  return single_file("material.py", "#", "Ubermag (2025) with OOMMF", parameters, m, text);
+}
+
+}  // namespace sldparam::exports

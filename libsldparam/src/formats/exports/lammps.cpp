@@ -1,0 +1,180 @@
+// Each bond counts once: −J(r) s_i·s_j − g(r) [(e·s_i)(e·s_j) − s_i·s_j/3], in eV.
+
+#include <algorithm>
+
+#include "formats/exports/bethe_slater.hpp"
+#include "formats/exports/spin_model.hpp"
+
+namespace sldparam::exports {
+namespace {
+
+double exchange_of(const Mat3& tensor) { return -2 * isotropic_part(tensor); }
+double neel_of(const Mat3& tensor, const Vec3& e) {
+  return -3 * dot(e, symmetric_traceless_part(tensor) * e);
+}
+
+struct TypePair {
+  std::vector<RadialValue> exchange_points, neel_points;
+  BetheSlater exchange, neel;
+  double reach = 0;
+  double cutoff = 0;
+};
+
+using TypePairs = std::map<std::pair<int, int>, TypePair>;
+
+std::pair<int, int> types_of(const SpinModel& model, int i, int j) {
+  return std::minmax({i / model.copies + 1, j / model.copies + 1});
+}
+
+// A bond's dJ/dr is its response to a uniform expansion.
+TypePairs fit_pairs(const SpinModel& model) {
+  const Crystal& crystal = model.crystal();
+  std::map<SpinPair, Mat3> expansion;
+  for (const TripletCoupling& row : model.parameters.couplings.triplets) {
+    const Vec3 arm = crystal.separation(row.spins.i, row.k);
+    expansion[row.spins] += arm.x * row.tensor[0] + arm.y * row.tensor[1] + arm.z * row.tensor[2];
+  }
+  TypePairs pairs;
+  for (const auto& [spins, tensor] : model.bonds) {
+    const double r = distance(crystal, spins);
+    const Vec3 e = crystal.separation(spins.i, spins.j) / r;
+    const auto slope =
+        expansion.contains(spins) ? std::optional((1 / r) * expansion[spins]) : std::nullopt;
+    TypePair& pair = pairs[types_of(model, spins.i, spins.j.site)];
+    pair.exchange_points.push_back(
+        {r, exchange_of(tensor), slope ? std::optional(exchange_of(*slope)) : std::nullopt});
+    pair.neel_points.push_back(
+        {r, neel_of(tensor, e), slope ? std::optional(neel_of(*slope, e)) : std::nullopt});
+    pair.reach = std::max(pair.reach, r);
+  }
+  for (auto& [types, pair] : pairs) {
+    pair.exchange = fit_bethe_slater(pair.exchange_points);
+    pair.neel = fit_bethe_slater(pair.neel_points);
+    // Half way to the next shell.
+    pair.cutoff = pair.reach + 0.5;
+    for (const NeighborShell& shell :
+         crystal.shells_within((types.first - 1) * model.copies, pair.reach + 1)) {
+      if (shell.distance > pair.reach + shell_tolerance)
+        pair.cutoff = std::min(pair.cutoff, (pair.reach + shell.distance) / 2);
+    }
+  }
+  return pairs;
+}
+
+// No state's energy per original cell is off by more than the sum of the tensors' differences.
+double error_bound(const SpinModel& model, const TypePairs& pairs) {
+  const Crystal& crystal = model.crystal();
+  std::map<SpinPair, Mat3> difference = model.bonds;
+  double radius = 0;
+  for (const auto& [types, pair] : pairs) radius = std::max(radius, pair.cutoff);
+  double bound = 0;
+  for (const int i : model.magnetic) {
+    bound += model.on_site[i].remainder;
+    for (const NeighborShell& shell : crystal.shells_within(i, radius)) {
+      for (const Neighbor& j : shell.members) {
+        const auto pair = pairs.find(types_of(model, i, j.site));
+        const Vec3 r = crystal.separation(i, j);
+        if (pair == pairs.end() || norm(r) > pair->second.cutoff) continue;
+        difference[{i, j}] +=
+            0.5 * (pair->second.exchange(norm(r)) * Mat3::identity() +
+                   pair->second.neel(norm(r)) * symmetric_traceless_part(outer(r, r / dot(r, r))));
+      }
+    }
+  }
+  for (const auto& [spins, tensor] : difference)
+    bound += std::abs(isotropic_part(tensor)) + norm(symmetric_traceless_part(tensor)) +
+             norm(dm_vector(tensor));
+  return bound / model.copies;
+}
+
+// LAMMPS wants the first cell vector along x and the second in the xy plane, in a right-handed box.
+std::pair<Mat3, Mat3> box_and_axes(Mat3 cell) {
+  if (determinant(cell) < 0) cell[2] = -cell[2];
+  const Vec3 x = normalized(cell[0]);
+  const Vec3 z = normalized(cross(cell[0], cell[1]));
+  const Mat3 axes{x, cross(z, x), z};
+  return {cell * transposed(axes), axes};
+}
+
+std::string data_file(const SpinModel& model, const Mat3& box, const Mat3& axes) {
+  const Crystal& crystal = model.crystal();
+  const int types = crystal.site_count() / model.copies;
+  std::string text = fmt::format(
+      "Written by sldparam: see in.spin\n\n{} atoms\n{} atom types\n\n0 {} xlo xhi\n0 {} ylo "
+      "yhi\n0 {} zlo zhi\n",
+      crystal.site_count(), types, box[0].x, box[1].y, box[2].z);
+  if (!model.is_orthogonal)
+    text += fmt::format("{} {} {} xy xz yz\n", box[1].x, box[2].x, box[2].y);
+  text += "\nMasses\n\n";
+  for (int type = 0; type < types; ++type)
+    text += fmt::format("{} {}\n", type + 1, model.atom(type * model.copies).mass.value_or(1));
+  text += "\nAtoms # spin\n\n";
+  for (int site = 0; site < crystal.site_count(); ++site) {
+    const int sign = crystal.spin_sign(site, 0);
+    text += fmt::format("{} {} {} 0 0 {} {}\n", site + 1, site / model.copies + 1,
+                        joined(axes * crystal.sites[site].position), sign < 0 ? -1 : 1,
+                        sign * *model.atom(site).moment + 0.0);
+  }
+  return text;
+}
+
+std::string interactions(const SpinModel& model, const TypePairs& pairs, const Mat3& axes) {
+  double cutoff = 1;
+  std::string coefficients;
+  for (const auto& [types, pair] : pairs) {
+    const auto function = [](const BetheSlater& f) {
+      return fmt::format("{} {} {}", f.a / units::eV, f.b, f.d);
+    };
+    coefficients += fmt::format(
+        "pair_coeff {0} {1} spin/exchange exchange {2} {3}\npair_coeff {0} {1} spin/neel neel {2} "
+        "{4} 0 0 1\n",
+        types.first, types.second, pair.cutoff, function(pair.exchange), function(pair.neel));
+    cutoff = std::max(cutoff, pair.cutoff);
+  }
+  std::string text = fmt::format(
+      "pair_style hybrid/overlay zero {0} spin/exchange {0} spin/neel {0}\npair_coeff * * "
+      "zero\n{1}",
+      cutoff, coefficients);
+  for (int site = 0; site < model.crystal().site_count(); site += model.copies) {
+    const Uniaxial& term = model.on_site[site];
+    if (term.k == 0) continue;
+    text += fmt::format(
+        "group type{0} type {0}\nfix anisotropy{0} type{0} precession/spin anisotropy {1} "
+        "{2}\nfix_modify anisotropy{0} energy yes\n",
+        site / model.copies + 1, term.k / units::eV, joined(axes * term.axis));
+  }
+  return text;
+}
+
+}  // namespace
+
+Export to_lammps(const Parameters& parameters) {
+  SpinModel model = spin_model(parameters, true);
+  const TypePairs pairs = fit_pairs(model);
+  const double error = error_bound(model, pairs);
+  const auto [box, axes] = box_and_axes(model.crystal().cell);
+  model.notes.push_back(
+      fmt::format("fit error: the energy is off by at most {:.4g} meV per cell, any DMI included, "
+                  "which is dropped",
+                  error));
+  model.notes.emplace_back(
+      "LAMMPS turns spins at field/hbar whatever their moment, so its frequencies are ours times "
+      "moment/(2 muB)");
+  if (norm(axes - Mat3::identity()) > 1e-6)
+    model.notes.push_back("the crystal is turned into the box of LAMMPS, whose axes are the rows " +
+                          joined(axes));
+
+  const std::string text =
+      comment_header("#", "LAMMPS of 29 Sep 2021 or later, with the SPIN package",
+                     "H = -sum over bonds of J(r) s_i.s_j and the Neel term, in eV", parameters,
+                     model.notes) +
+      "\nunits metal\natom_style spin\natom_modify map array\nboundary p p p\n" +
+      (model.is_orthogonal ? "" : "box tilt large\n") +
+      "read_data sample.data\nreplicate 8 8 8\n\n" + interactions(model, pairs, axes) +
+      "\nfix dynamics all nve/spin lattice frozen\ntimestep 0.0001\nthermo_style custom step time "
+      "pe\nthermo 100\nrun 1000\n";
+  return {
+      {{"in.spin", text}, {"sample.data", data_file(model, box, axes)}}, true, model.notes, error};
+}
+
+}  // namespace sldparam::exports

@@ -1,0 +1,100 @@
+#include "formats/exports/targets.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "sldparam/detail/linear_algebra.hpp"
+#include "sldparam/version.hpp"
+
+namespace sldparam {
+namespace {
+
+using Writer = Export (*)(const Parameters&);
+constexpr std::array<std::pair<const char*, Writer>, 9> writers{{
+    {"mumax3", exports::to_mumax3},
+    {"mumax+", exports::to_mumax_plus},
+    {"oommf", exports::to_oommf},
+    {"ubermag", exports::to_ubermag},
+    {"uppasd", exports::to_uppasd},
+    {"vampire", exports::to_vampire},
+    {"spirit", exports::to_spirit},
+    {"lammps", exports::to_lammps},
+    {"table", exports::to_table},
+}};
+
+std::string plain(std::string text) {
+  constexpr std::size_t longest = 180;  // Fortran readers have short lines
+  text.resize(std::min(text.size(), longest));
+  const auto is_safe = [](unsigned char c) {
+    return std::isalnum(c) != 0 ||
+           std::string_view(" .,:()+-=/_^*<>%").find(static_cast<char>(c)) !=
+               std::string_view::npos;
+  };
+  std::ranges::replace_if(
+      text, [&](char c) { return !is_safe(c); }, '?');
+  return text;
+}
+
+}  // namespace
+
+std::vector<std::string> export_targets() {
+  std::vector<std::string> names;
+  names.reserve(writers.size());
+  for (const auto& [name, writer] : writers) names.emplace_back(name);
+  return names;
+}
+
+Export export_parameters(const Parameters& parameters, const std::string& target) {
+  for (const auto& [name, writer] : writers) {
+    if (target == name) return writer(parameters);
+  }
+  throw Error("there is no export target '" + target + "'",
+              fmt::format("use one of {}", fmt::join(export_targets(), ", ")));
+}
+
+namespace exports {
+
+std::string comment_header(const std::string& marker, const std::string& consumer,
+                           const std::string& convention, const Parameters& parameters,
+                           const std::vector<std::string>& notes) {
+  std::string text = fmt::format("{0} Written by sldparam {1} for {2}\n{0} Convention: {3}\n",
+                                 marker, version(), consumer, convention);
+  const Provenance& provenance = parameters.provenance;
+  if (!provenance.inputs.empty())
+    text +=
+        fmt::format("{} Source: {}\n", marker,
+                    plain(std::filesystem::path(provenance.inputs[0].path).filename().string()));
+  for (const std::string& model : provenance.models)
+    text += fmt::format("{} Not ab initio: {}\n", marker, plain(model));
+  for (const std::string& note : notes) text += fmt::format("{} Note: {}\n", marker, plain(note));
+  return text;
+}
+
+std::string joined(const Vec3& v, const char* separator) {
+  return fmt::format("{1}{0}{2}{0}{3}", separator, v.x + 0.0, v.y + 0.0, v.z + 0.0);
+}
+
+std::string joined(const Mat3& m, const char* separator) {
+  return joined(m[0], separator) + separator + joined(m[1], separator) + separator +
+         joined(m[2], separator);
+}
+
+void require_moments(const Crystal& crystal) {
+  for (int site = 0; site < crystal.site_count(); ++site) {
+    if (!crystal.mean_moment(site))
+      throw Error(
+          fmt::format("this export needs moments, and that of site {} is unknown", site + 1),
+          "give it with --moment");
+  }
+}
+
+Uniaxial nearest_uniaxial(const Mat3& tensor) {
+  const auto [values, axes] = detail::symmetric_eigen(symmetric_traceless_part(tensor));
+  const int unique = values.y > 0 ? 0 : 2;
+  if (values[unique] == 0) return {};
+  return {-1.5 * values[unique], axes[unique], std::abs(values.y - values[2 - unique])};
+}
+
+}  // namespace exports
+}  // namespace sldparam

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include "sldparam/formats/export.hpp"
+
+namespace sldparam::exports {
+
+Export to_mumax3(const Parameters& parameters);
+Export to_mumax_plus(const Parameters& parameters);
+Export to_oommf(const Parameters& parameters);
+Export to_ubermag(const Parameters& parameters);
+Export to_uppasd(const Parameters& parameters);
+Export to_vampire(const Parameters& parameters);
+Export to_spirit(const Parameters& parameters);
+Export to_lammps(const Parameters& parameters);
+Export to_table(const Parameters& parameters);
+
+/// Comment lines with the consumer, its convention, the sources and the notes. Text from input
+/// files loses every character that any consumer could take for more than a comment.
+std::string comment_header(const std::string& marker, const std::string& consumer,
+                           const std::string& convention, const Parameters& parameters,
+                           const std::vector<std::string>& notes);
+
+/// The components in full precision.
+std::string joined(const Vec3& v, const char* separator = " ");
+std::string joined(const Mat3& m, const char* separator = " ");
+
+void require_moments(const Crystal& crystal);
+
+/// The uniaxial term −k (m·axis)² nearest to m·tensor·m, and the size of what it misses.
+struct Uniaxial {
+  double k = 0;
+  Vec3 axis{0, 0, 1};
+  double remainder = 0;
+};
+Uniaxial nearest_uniaxial(const Mat3& tensor);
+
+}  // namespace sldparam::exports

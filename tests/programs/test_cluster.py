@@ -1,0 +1,170 @@
+"""sldsim on several MPI ranks."""
+
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from pytest import approx
+
+RUN = """[sample]
+cells = [6, 7, 9]
+periodic = [true, false, true]
+
+[initial]
+spin = [0.3, 0, 1]
+displacement = 0.03
+
+[run]
+steps = 40
+
+[thermostat]
+damping = 0.1
+friction = 0.5
+
+[output]
+every = 20
+observables = "run.csv"
+trajectory = "run.h5md"
+final = "end.xyz"
+checkpoint = "run.checkpoint"
+"""
+CUBE = ["model=paper-cube", "thermostat.temperature=0.3"]
+CHIRAL = ["parameters=chiral.h5", "thermostat.temperature=300", "run.dt=0.001"]
+
+
+class Job:
+    """Open MPI refuses root, so a copy of the program runs as nobody, in a folder open to all."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def run(self, ranks, settings, *options, wrapper=(), status=0):
+        command = [
+            "mpirun",
+            "-n",
+            str(ranks),
+            "--oversubscribe",
+            "--mca",
+            "pml",
+            "ob1",
+            "--mca",
+            "btl",
+            "self,vader",
+            "--mca",
+            "oob_tcp_if_include",
+            "lo",
+            *wrapper,
+            "bin/sldsim",
+            "run",
+            "run.toml",
+            "--json",
+            *options,
+        ]
+        user = dict(user="nobody", group="nogroup", extra_groups=[]) if os.geteuid() == 0 else {}
+        result = subprocess.run(
+            command + [f"--set={setting}" for setting in settings],
+            cwd=self.folder,
+            text=True,
+            capture_output=True,
+            timeout=300,
+            env={"PATH": "/usr/bin:/bin", "HOME": str(self.folder)},
+            **user,
+        )
+        assert (result.returncode == 0) == (status == 0), result.stderr
+        return result
+
+    def trajectory(self):
+        with h5py.File(self.folder / "run.h5md") as file:
+            particles = file["particles/trajectory"]
+            return np.array(
+                [particles[name]["value"][()] for name in ("position", "velocity", "spin")]
+            )
+
+
+@pytest.fixture
+def job(sldparam, sldsim, model):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "bin").mkdir()
+        shutil.copy(sldsim.path, folder / "bin")
+        shutil.copytree(sldsim.path.parent.parent / "lib", folder / "lib", symlinks=True)
+        sldparam(
+            "convert",
+            *model("bcc_chiral"),
+            "--elastic",
+            "243.1,138.1,121.9",
+            "-o",
+            folder / "chiral.h5",
+        )
+        (folder / "run.toml").write_text(RUN)
+        subprocess.run(["chmod", "-R", "a+rwX", folder], check=True)
+        yield Job(folder)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        CUBE,
+        CHIRAL,
+        CHIRAL + ["run.integrator=midpoint", "sample.periodic=true"],
+        CUBE
+        + ["sample.cells=[16,5,2]", "sample.periodic=[true,true,false]"],
+    ],
+    ids=["cube", "chiral", "midpoint", "split rows"],
+)
+def test_ranks_give_one_trajectory(job, settings):
+    results = []
+    for ranks in (1, 2, 4):
+        summary = json.loads(job.run(ranks, settings).stdout)
+        results.append((job.trajectory(), summary["energy"]))
+        assert results[-1][0] == approx(results[0][0], rel=0, abs=1e-12)
+        assert results[-1][1] == approx(results[0][1], rel=1e-12)
+
+
+def test_midpoint_conserves_on_a_sphere_over_four_ranks(job):
+    text = RUN.replace(
+        "cells = [6, 7, 9]\nperiodic = [true, false, true]", 'shape = "sphere"\nradius = 9'
+    )
+    (job.folder / "run.toml").write_text(text)
+    summary = json.loads(job.run(4, CHIRAL + ["run.integrator=midpoint", "run.steps=200"]).stdout)
+    assert summary["errors"]["angular_momentum"] / summary["atoms"] < 1e-12
+
+
+def test_a_checkpoint_of_two_ranks_resumes_on_one(job):
+    job.run(1, CHIRAL)
+    unbroken = job.trajectory()
+    job.run(2, CHIRAL + ["run.steps=20"])
+    job.run(1, CHIRAL, "--resume")
+    assert job.trajectory() == approx(unbroken, rel=0, abs=1e-12)
+
+
+def test_memory_per_rank_falls(job):
+    (job.folder / "run.toml").write_text(
+        'model = "paper-cube"\nsample.cells = [128, 128, 128]\nrun.steps = 1\noutput.checkpoint = "c.h5"\n'
+    )
+    peaks = []
+    for ranks in (1, 2, 4):
+        job.run(
+            ranks, [], wrapper=["/usr/bin/time", "--format=%M", "--append", f"--output=peak{ranks}"]
+        )
+        peaks.append(np.loadtxt(job.folder / f"peak{ranks}").max())
+    assert peaks[1] < 0.62 * peaks[0] and peaks[2] < 0.4 * peaks[0]
+
+
+@pytest.mark.parametrize(
+    "ranks, settings, phrase",
+    [
+        (2, ["run.stesp=1"], "unknown key"),
+        (2, ["output.final=no/end.xyz"], "cannot write"),
+        (3, ["sample.cells=[2,2,2]", "sample.periodic=false"], "3 ranks are too many"),
+    ],
+)
+def test_an_error_ends_the_job_with_one_message(job, ranks, settings, phrase):
+    message = job.run(ranks, CUBE + settings, status=1).stderr
+    assert message.count("error: ") == message.count(phrase) == 1

@@ -1,0 +1,100 @@
+"""The Debian package, the CMake package, the help and the manual's own examples."""
+
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+
+def execute(*command, **options):
+    result = subprocess.run(list(map(str, command)), text=True, capture_output=True, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def code_blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), flags=re.S)
+
+
+def build_and_run_the_manuals_program(root, folder, how_to_find, *options):
+    (folder / "main.cpp").write_text(code_blocks(root / "docs/library.md", "cpp")[0])
+    (folder / "CMakeLists.txt").write_text(
+        f"cmake_minimum_required(VERSION 3.25)\nproject(user CXX)\n{how_to_find}\n"
+        "add_executable(user main.cpp)\ntarget_link_libraries(user sldparam::sldparam sldparam::simulator)\n"
+    )
+    execute("cmake", "-S", folder, "-B", folder / "build", "-G", "Ninja", *options)
+    execute("cmake", "--build", folder / "build", "--parallel", os.cpu_count())
+    assert execute(folder / "build/user", root / "data/example/kkr.out").startswith("1168.")
+
+
+def test_the_debian_package_outside_the_checkout(sldparam, root, tmp_path):
+    execute("cpack", "-B", tmp_path, cwd=sldparam.path.parent.parent)
+    package = next(tmp_path.glob("*.deb"))
+    assert "libhdf5" in execute("dpkg-deb", "--field", package, "Depends")
+    execute("dpkg-deb", "--extract", package, tmp_path / "system")
+    prefix = tmp_path / "system/usr"
+    assert str(root) not in execute("ldd", prefix / "bin/sldsim")
+
+    work = shutil.copytree(prefix / "share/sldparam/example", tmp_path / "work")
+    execute(
+        prefix / "bin/sldparam",
+        "convert",
+        "kkr.out",
+        "--elastic",
+        "243,138,122",
+        "-o",
+        "Fe.sld.h5",
+        cwd=work,
+    )
+    assert "128 atoms" in execute(
+        prefix / "bin/sldsim", "run", "particle.toml", "--set", "run.steps=10", cwd=work
+    )
+    build_and_run_the_manuals_program(
+        root, work, "find_package(sldparam 0.1 REQUIRED)", f"-DCMAKE_PREFIX_PATH={prefix}"
+    )
+
+
+def test_fetch_content_from_a_git_repository(root, tmp_path):
+    source = shutil.copytree(
+        root, tmp_path / "source", ignore=shutil.ignore_patterns(".git", "build", "build-*")
+    )
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for arguments in (
+        ["init", "--initial-branch=main"],
+        ["add", "."],
+        [*identity, "commit", "-m", "Copy"],
+    ):
+        execute("git", *arguments, cwd=source)
+    build_and_run_the_manuals_program(
+        root,
+        tmp_path,
+        f"include(FetchContent)\nFetchContent_Declare(sldparam GIT_REPOSITORY {source.as_uri()} GIT_TAG main)\n"
+        "FetchContent_MakeAvailable(sldparam)",
+    )
+
+
+def test_the_tutorial(sldparam, root, tmp_path):
+    shutil.copytree(root / "data", tmp_path / "data")
+    script = "".join(code_blocks(root / "docs/tutorial.md", "sh"))
+    output = execute(
+        "bash",
+        "-e",
+        "-c",
+        script,
+        cwd=tmp_path,
+        env=os.environ | {"PATH": f"{sldparam.path.parent}:{os.environ['PATH']}"},
+    )
+    for block in code_blocks(root / "docs/tutorial.md", "text"):
+        assert all(line.strip() in output for line in block.splitlines())
+
+
+@pytest.mark.parametrize("name", ["sldparam", "sldsim"])
+def test_every_command_has_help_with_examples(request, name):
+    program = request.getfixturevalue(name)
+    assert re.fullmatch(rf"{name} \d+\.\d+\.\d+\n", program("--version"))
+    commands = re.findall(r"^  (\w+)  ", program("--help").partition("Subcommands:")[2], flags=re.M)
+    assert len(commands) >= 3
+    for command in commands:
+        assert f"Examples:\n  {name} {command} " in program(command, "--help")

@@ -1,0 +1,126 @@
+#include "sldsim/modes.hpp"
+
+#include <algorithm>
+#include <catch2/catch.hpp>
+#include <numbers>
+
+#include "sldparam/analysis/band_path.hpp"
+#include "sldparam/analysis/lattice_fit.hpp"
+#include "sldparam/analysis/models.hpp"
+#include "sldsim/spectrum.hpp"
+#include "support/samples.hpp"
+
+using namespace testing;
+using sldsim::LinearModes;
+
+namespace {
+
+constexpr double two_pi = 2 * std::numbers::pi;
+constexpr Vec3 z{0, 0, 1};
+
+// THz per meV of field, for a moment in μB.
+double larmor(double moment) { return units::electron_g / (moment * units::hbar * two_pi); }
+
+// Excites a standing wave along z on a periodic column, and returns the peaks of one atom's motion
+// in THz.
+std::vector<double> measured_frequencies(const Parameters& parameters, int cells, int waves,
+                                         Vec3 AtomState::*excited, const Vec3& amplitude) {
+  RunConfig config = moving(box({3, 3, cells}, true), 1e-3);
+  Simulation simulation(config, parameters);
+  auto atoms = simulation.atoms();
+  for (AtomState& atom : atoms) {
+    atom.*excited += std::cos(two_pi * waves * atom.reference.z / (2.5 * cells)) * amplitude;
+    atom.spin = normalized(atom.spin);
+  }
+  simulation.set_atoms(atoms);
+  std::vector<double> samples;
+  for (int n = 0; n < 2500; ++n) {
+    simulation.advance(20);
+    samples.push_back(dot(simulation.atoms()[0].*excited, amplitude));
+  }
+  std::vector<double> frequencies;
+  for (const sldsim::Peak& peak : sldsim::find_peaks(samples, 0.02, 2))
+    frequencies.push_back(peak.angular_frequency / two_pi);
+  return frequencies;
+}
+
+}  // namespace
+
+TEST_CASE("Magnons of simple cubic ferro- and antiferromagnets have their closed forms") {
+  const Vec3 q{0.3, 0.5, -0.2};
+  const double structure = (std::cos(2.5 * q.x) + std::cos(2.5 * q.y) + std::cos(2.5 * q.z)) / 3;
+  Parameters ferromagnet = with_exchange(simple_cubic(), {-5});
+  add_uniaxial_anisotropy(ferromagnet, 0.4, z);
+  CHECK(LinearModes(ferromagnet, z).magnons(q)[0].frequency ==
+        Approx(larmor(2) * (60 * (1 - structure) + 0.8)));
+  CHECK(LinearModes(with_exchange(simple_cubic(), {5}), z).magnons(q)[0].frequency ==
+        Approx(-larmor(2) * 60 * (1 - structure)));
+
+  const Crystal rock_salt{fcc(5).cell, 5, {site_of("Fe", {}, 2), site_of("Fe", {2.5, 0, 0}, -2)}};
+  for (const sldsim::Mode& mode :
+       LinearModes(with_exchange(rock_salt, {5}), {1, 2, 3}).magnons(q)) {
+    CHECK(mode.frequency == Approx(larmor(2) * 60 * std::sqrt(1 - structure * structure)));
+  }
+}
+
+TEST_CASE("With DMI, a magnon runs at the frequency of its own direction") {
+  Parameters parameters = with_exchange(simple_cubic(), {-5});
+  for (PairCoupling& pair : parameters.couplings.pairs)
+    pair.tensor += dm_tensor(0.5 * to_vec3(pair.spins.j.cell));
+  RunConfig config = box({3, 3, 8}, true);
+  config.run.dt = 1e-4;
+  config.initial = {
+      sldsim::SpinOrder::spiral, {1e-3, 0, 1}, {0, 0, -two_pi / 20}, z, 0, 1, {}, {}, {}};
+  Simulation simulation(config, parameters);
+  simulation.advance(1000);
+  // Spins turn anticlockwise about z, so this spiral runs along +z.
+  const Vec3 spin = simulation.atoms()[0].spin;
+  const LinearModes modes(parameters, z);
+  const double forward = modes.magnons({0, 0, two_pi / 20})[0].frequency;
+  CHECK(std::atan2(spin.y, spin.x) / (0.1 * two_pi) == Approx(forward).epsilon(1e-3));
+  CHECK(std::abs(modes.magnons({0, 0, -two_pi / 20})[0].frequency - forward) > 0.3);
+}
+
+TEST_CASE("Ideal hcp with isotropic couplings keeps its magnon crossing at K") {
+  const Parameters cobalt = with_exchange(
+      rotated(ideal_hcp(), GENERATE(Mat3::identity(), Dice(4).rotation())), {-14, -2, -3, -0.5});
+  const auto path = parse_path(cobalt.crystal, "K M");
+  CHECK(norm(path[0].wave_vector) == Approx(2 * two_pi / (3 * 2.5)));
+  const LinearModes modes(cobalt, z);
+  const auto at_k = modes.magnons(path[0].wave_vector);
+  const auto at_m = modes.magnons(path[1].wave_vector);
+  CHECK(at_k[1].frequency == Approx(at_k[0].frequency).epsilon(1e-10));
+  CHECK(at_m[1].frequency > 1.1 * at_m[0].frequency);
+}
+
+TEST_CASE("A magnon, a phonon and a hybrid mode oscillate at the frequencies of the spectrum") {
+  // Chosen so that the magnon meets the transverse phonons at two waves in twelve cells.
+  Parameters parameters = with_exchange(simple_cubic(), {-5});
+  parameters.lattice =
+      lattice_from_elastic_constants(parameters.crystal, elastic_constants_from({243, 138, 122}));
+  add_neel_model(parameters, -3e7, 1.5e8);
+  const Vec3 q = two_pi / (12 * 2.5) * z;
+  const double phonon = phonon_frequencies(
+      parameters.crystal, force_constants(parameters.crystal, parameters.lattice), 2 * q)[0];
+  add_uniaxial_anisotropy(
+      parameters,
+      (phonon - LinearModes(parameters, z).magnons(2 * q)[0].frequency) / (2 * larmor(2)), z);
+  const LinearModes modes(parameters, z);
+
+  const sldsim::Mode magnon = std::ranges::max(modes.hybrid(6 * q), {}, &sldsim::Mode::spin_weight);
+  REQUIRE(magnon.spin_weight > 0.99);
+  CHECK(measured_frequencies(parameters, 12, 6, &AtomState::spin, {1e-3, 0, 0})[0] ==
+        Approx(magnon.frequency).epsilon(1e-3));
+
+  const auto crossing = modes.hybrid(2 * q);
+  REQUIRE(crossing[3].spin_weight < 1e-6);
+  CHECK(measured_frequencies(parameters, 12, 2, &AtomState::displacement, {0, 0, 1e-4})[0] ==
+        Approx(crossing[3].frequency).epsilon(1e-3));
+
+  REQUIRE(crossing[0].spin_weight == Approx(0.5).margin(0.15));
+  REQUIRE(crossing[2].frequency > 1.03 * crossing[0].frequency);
+  auto split = measured_frequencies(parameters, 12, 2, &AtomState::spin, {1e-3, 0, 0});
+  std::sort(split.begin(), split.end());
+  CHECK(split[0] == Approx(crossing[0].frequency).epsilon(1e-3));
+  CHECK(split[1] == Approx(crossing[2].frequency).epsilon(1e-3));
+}

@@ -1,0 +1,19 @@
+#pragma once
+
+// What each command prints with --json. The report is made of the same.
+
+#include "common/json.hpp"
+#include "sldparam/analysis/band_path.hpp"
+#include "sldparam/model/parameters.hpp"
+
+namespace sldparam::cli {
+
+Json info_json(const Parameters& parameters);
+/// With the paper's displacement, by shell.
+Json decompose_json(const Parameters& parameters);
+Json magnetoelastic_json(const Parameters& parameters);
+Json check_json(const Parameters& parameters);
+Json spectrum_json(const Parameters& parameters, const std::vector<PathPoint>& path,
+                   const Vec3& direction);
+
+}  // namespace sldparam::cli

@@ -1,0 +1,70 @@
+#include "sldsim/launch.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <thread>
+
+#include "sldsim/detail/cluster.hpp"
+#include "sldsim/simulation.hpp"
+
+namespace sldsim::cli {
+namespace {
+
+using sldparam::cli::Command;
+
+// What Open MPI, MPICH and Slurm's srun tell the processes that they start.
+int launched_ranks() {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    if (const char* value = std::getenv(name)) return std::atoi(value);
+  }
+  return 0;
+}
+
+int run(const std::vector<Command>& commands, int argc, char** argv) {
+  return sldparam::cli::run_program("sldsim", "Rotationally invariant spin-lattice dynamics",
+                                    commands, argc, argv);
+}
+
+#ifdef SLDSIM_WITH_MPI
+int run_on_cluster(std::vector<Command> commands, int argc, char** argv) {
+  const Cluster cluster;
+  const int cores = static_cast<int>(std::thread::hardware_concurrency());
+  if (std::getenv("OMP_NUM_THREADS") == nullptr)
+    set_thread_count(std::clamp(cores / cluster.ranks_on_this_machine(), 1, thread_count()));
+  const int own_errors = dup(STDERR_FILENO);
+  for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) {
+    if (cluster.rank() > 0) dup2(open("/dev/null", O_WRONLY), stream);
+  }
+  for (Command& command : commands) {
+    command.run = [&cluster, own_errors, action = command.run] {
+      try {
+        action();
+      } catch (const std::exception& error) {
+        if (cluster.all_have_failed()) throw;
+        dup2(own_errors, STDERR_FILENO);
+        fmt::print(stderr, "error: {}\n", error.what());
+        Cluster::abort();
+      }
+    };
+  }
+  return run(commands, argc, argv);
+}
+#endif
+
+}  // namespace
+
+int launch(const std::vector<Command>& commands, int argc, char** argv) {
+#ifdef SLDSIM_WITH_MPI
+  if (launched_ranks() > 0) return run_on_cluster(commands, argc, argv);
+#endif
+  if (launched_ranks() <= 1) return run(commands, argc, argv);
+  fmt::print(stderr,
+             "error: this sldsim is built without MPI, so its ranks would overwrite each other's "
+             "output\n  remedy: see docs/cluster.md\n");
+  return 1;
+}
+
+}  // namespace sldsim::cli
