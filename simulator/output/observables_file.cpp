@@ -70,9 +70,15 @@ std::map<std::string, std::vector<double>> read_observables(const std::filesyste
   std::vector<std::string_view> fields;
   detail::split_fields(file[header], separator, names);
 
-  std::vector<std::vector<double>> columns(names.size());
+  // A column without a name or without any number is a remark of the user's.
+  struct Column {
+    std::vector<double> values;
+    int first_bad_line = -1;
+    std::string_view bad_field;
+  };
+  std::vector<Column> columns(names.size());
   for (int line = header + 1; line < file.size(); ++line) {
-    if (file[line].empty() || file[line].starts_with('#')) continue;
+    if (detail::is_table_remark(file[line])) continue;
     detail::split_fields(file[line], separator, fields);
     if (fields.size() != names.size()) {
       throw sldparam::Error(file.at(line),
@@ -81,16 +87,25 @@ std::map<std::string, std::vector<double>> read_observables(const std::filesyste
                             "remove or repair the row");
     }
     for (std::size_t n = 0; n < fields.size(); ++n) {
-      const auto value = detail::parse_field(fields[n]);
-      if (!value)
-        throw sldparam::Error(file.at(line), detail::excerpt(fields[n]) + " is not a finite number",
-                              "remove or repair the row");
-      columns[n].push_back(*value);
+      Column& column = columns[n];
+      if (const auto value = detail::parse_field(fields[n])) {
+        column.values.push_back(*value);
+      } else if (column.first_bad_line < 0) {
+        column.first_bad_line = line;
+        column.bad_field = fields[n];
+      }
     }
   }
   std::map<std::string, std::vector<double>> result;
   for (std::size_t n = 0; n < names.size(); ++n) {
-    if (!result.emplace(names[n], std::move(columns[n])).second) {
+    Column& column = columns[n];
+    if (names[n].empty() || (column.first_bad_line >= 0 && column.values.empty())) continue;
+    if (column.first_bad_line >= 0) {
+      throw sldparam::Error(file.at(column.first_bad_line),
+                            detail::excerpt(column.bad_field) + " is not a finite number",
+                            "remove or repair the row");
+    }
+    if (!result.emplace(names[n], std::move(column.values)).second) {
       throw sldparam::Error(file.at(header),
                             "the column " + detail::excerpt(names[n]) + " appears twice",
                             "rename one");

@@ -113,8 +113,7 @@ def job(sldparam, sldsim, model):
         CUBE,
         CHIRAL,
         CHIRAL + ["run.integrator=midpoint", "sample.periodic=true"],
-        CUBE
-        + ["sample.cells=[16,5,2]", "sample.periodic=[true,true,false]"],
+        CUBE + ["sample.cells=[16,5,2]", "sample.periodic=[true,true,false]"],
     ],
     ids=["cube", "chiral", "midpoint", "split rows"],
 )

@@ -280,3 +280,13 @@ def test_progress_is_shown_on_a_terminal_only(sldsim, run_file):
         check=True,
     )
     assert "remaining" in os.read(ours, 10000).decode()
+
+
+def test_spectrum_of_a_file_from_a_spreadsheet(sldsim, tmp_path, edit):
+    rows = [f"{n / 2};{np.sin(0.4 * n):.6f};a note;".replace(".", ",") for n in range(400)]
+    path = tmp_path / "run.csv"
+    path.write_text("\r\n".join(["Time;MY;remark;", ";;;", *rows]))
+    peak = sldsim.json("spectrum", path)["peaks"]["my"][0]
+    assert peak["omega"] == pytest.approx(0.8, rel=1e-3)
+    edit(path, "\n0,0;", "\n#N/A;")
+    assert "run.csv:3: '#N/A' is not a finite number" in sldsim.fails("spectrum", path)

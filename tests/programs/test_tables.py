@@ -234,6 +234,7 @@ def test_check_names_the_wrong_row_and_project_repairs_it(sldparam, root, tmp_pa
             "1,-1.425500535,-1.425500535",
             "pairs.csv:7: this row gives",
         ),
+        ("1,1.425500535,-1.4", "#REF!,1.425500535,-1.4", "pairs.csv:7: field 1 is '#REF!'"),
         ("-9.667168558", "nan", "pairs.csv:6: field 5 is 'nan'"),
         ("-9.667168558", "-9,667168558", "decimal commas"),
     ],

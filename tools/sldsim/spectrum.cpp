@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "common/json.hpp"
+#include "sldparam/detail/fields.hpp"
 #include "sldparam/detail/output_file.hpp"
 #include "sldsim/commands.hpp"
 
@@ -64,10 +65,11 @@ void write_spectra(const Arguments& arguments, const std::vector<std::string>& n
 void execute(const Arguments& arguments) {
   const auto table = read_observables(arguments.path);
   const auto column = [&](const std::string& name) -> const std::vector<double>& {
-    if (!table.contains(name))
-      throw Error({arguments.path.string()}, "there is no column '" + name + "'",
-                  "choose one of the file's header with --column");
-    return table.at(name);
+    if (table.contains(name)) return table.at(name);
+    for (const auto& [key, values] : table)
+      if (sldparam::detail::lower_case(key) == sldparam::detail::lower_case(name)) return values;
+    throw Error({arguments.path.string()}, "there is no column '" + name + "' of numbers",
+                "choose one of the file's header with --column");
   };
   const Rows rows = evenly_spaced_rows(column("time"), arguments);
   const auto names = arguments.columns.empty() ? std::vector<std::string>{"my"} : arguments.columns;

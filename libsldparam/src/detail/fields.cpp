@@ -90,6 +90,22 @@ std::string lower_case(std::string_view text) {
   return result;
 }
 
+std::string_view unpadded(std::string_view line) {
+  constexpr std::string_view padding = " \t,;\"";
+  const std::size_t first = line.find_first_not_of(padding);
+  if (first == std::string_view::npos) return "";
+  return line.substr(first, line.find_last_not_of(padding) + 1 - first);
+}
+
+bool is_table_remark(std::string_view line) {
+  line = unpadded(line);
+  if (!line.starts_with('#')) return line.empty();
+  const std::string_view cell = line.substr(0, line.find_first_of(" \t,;\""));
+  const bool error_value = cell.starts_with("#N/A") || cell == "#NV" ||
+                           (cell.size() > 3 && (cell.ends_with('!') || cell.ends_with('?')));
+  return !error_value;
+}
+
 std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 40;
   std::string shown(text.substr(0, longest));

@@ -96,7 +96,7 @@ class TableReader {
 
     int rows = 0;
     for (line_ = header_.line + 1; line_ < file_.size(); ++line_) {
-      if (is_table_remark(file_[line_])) continue;
+      if (detail::is_table_remark(file_[line_])) continue;
       split_row();
       ++rows;
       RowKey key = read_atoms();

@@ -8,16 +8,9 @@ namespace sldparam {
 namespace {
 
 using detail::excerpt;
+using detail::is_table_remark;
 using detail::lower_case;
-
-// A spreadsheet pads a comment with separators and may quote it.
-std::string_view unpadded(std::string_view line) {
-  constexpr std::string_view padding = " \t,;\"";
-  const std::size_t first = line.find_first_not_of(padding);
-  return first == std::string_view::npos
-             ? ""
-             : line.substr(first, line.find_last_not_of(padding) + 1 - first);
-}
+using detail::unpadded;
 
 struct Setting {
   std::string value;
@@ -152,11 +145,6 @@ void read_conventions(const TextFile& file, double lattice_constant, const Readi
 }
 
 }  // namespace
-
-bool is_table_remark(std::string_view line) {
-  line = unpadded(line);
-  return line.empty() || line.starts_with('#');
-}
 
 int find_table_columns(const TextFile& file) {
   int commented = -1;

@@ -30,7 +30,4 @@ struct TableHeader {
 TableHeader read_table_header(const TextFile& file, double lattice_constant,
                               const Reading& reading);
 
-/// True for a line that holds no data: blank, only separators, or a comment.
-bool is_table_remark(std::string_view line);
-
 }  // namespace sldparam

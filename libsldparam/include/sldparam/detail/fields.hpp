@@ -23,6 +23,12 @@ std::optional<std::string_view> after(std::string_view text, std::string_view ph
 /// Like `after`, for a phrase at the very start.
 std::optional<std::string_view> after_prefix(std::string_view text, std::string_view phrase);
 
+/// A line without the separators and quotes that a spreadsheet pads it with.
+std::string_view unpadded(std::string_view line);
+/// True for a line that holds no data: blank, only separators, or a comment. A spreadsheet's error
+/// value, such as #REF!, starts a damaged row and not a comment.
+bool is_table_remark(std::string_view line);
+
 /// Splits at blanks and semicolons.
 std::vector<std::string_view> split_words(std::string_view text);
 /// Splits at a separator outside double quotes. Fields lose their quotes and outer blanks.
