@@ -10,6 +10,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
@@ -18,6 +19,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas
+
+sys.path.append(str(Path(__file__).resolve().parent.parent / "programs"))
+from mpi_launch import mpirun  # noqa: E402
 
 ROOT = Path(__file__).resolve().parent.parent.parent
 BIN = Path(os.environ.get("SLDPARAM_BIN", ROOT / "build/bin"))
@@ -94,7 +98,8 @@ def compare(cases: list[Case]) -> None:
         for case in cases:
             case.measure()
     print(
-        f"{'case':<34} {'atom-steps/s':>12} {'/yardstick':>10} {'/first':>7} {'B/atom':>8} {'set-up/atom':>12}"
+        f"{'case':<34} {'atom-steps/s':>12} {'/yardstick':>10} {'/first':>7} "
+        f"{'B/atom':>8} {'set-up/atom':>12}"
     )
     print(f"{'yardstick: LAMMPS, springs only':<34} {reference:12.3g}")
     for case in cases:
@@ -104,7 +109,8 @@ def compare(cases: list[Case]) -> None:
             else ""
         )
         print(
-            f"{case.name:<34} {case.speed:12.3g} {case.speed / reference:10.3f} {case.speed / cases[0].speed:7.2f} {large}"
+            f"{case.name:<34} {case.speed:12.3g} {case.speed / reference:10.3f} "
+            f"{case.speed / cases[0].speed:7.2f} {large}"
         )
 
 
@@ -163,35 +169,16 @@ def iron() -> None:
 
 
 def cluster() -> None:
-    """Needs a build with MPI. Open MPI refuses root, so a copy of the program runs as nobody."""
+    """Needs a build with MPI. The copy of the program is open to all users."""
     shutil.copytree(BIN.parent / "lib", "lib", symlinks=True)
     Path("bin").mkdir()
     shutil.copy(BIN / "sldsim", "bin")
     subprocess.run(["chmod", "-R", "a+rwX", "."], check=True)
-    user = (
-        ["setpriv", "--reuid=nobody", "--regid=nogroup", "--clear-groups", "--reset-env"]
-        if os.geteuid() == 0
-        else []
-    )
-    mpirun = [
-        *user,
-        "mpirun",
-        "--mca",
-        "pml",
-        "ob1",
-        "--mca",
-        "btl",
-        "self,vader",
-        "--mca",
-        "oob_tcp_if_include",
-        "lo",
-        "-n",
-    ]
     compare(
         [
             Case("paper's model, 64^3, without MPI", 64, 100),
-            Case("  one rank", 64, 100, launcher=[*mpirun, 1, "bin/sldsim"]),
-            Case("  two ranks", 64, 200, launcher=[*mpirun, 2, "bin/sldsim"]),
+            Case("  one rank", 64, 100, launcher=[*mpirun(1), "bin/sldsim"]),
+            Case("  two ranks", 64, 200, launcher=[*mpirun(2), "bin/sldsim"]),
         ]
     )
 
@@ -223,7 +210,8 @@ def write_table(megabytes: int) -> Path:
 
 def reader() -> None:
     print(
-        f"{'table':>8} {'convert':>9} {'pandas':>9} {'ratio':>6} {'memory/size':>12} {'per byte/first':>15}"
+        f"{'table':>8} {'convert':>9} {'pandas':>9} {'ratio':>6} "
+        f"{'memory/size':>12} {'per byte/first':>15}"
     )
     first = 0.0
     for megabytes in (15, 150):
@@ -238,7 +226,8 @@ def reader() -> None:
         seconds = min(outcome.seconds for outcome in ours)
         first = first or seconds / size
         print(
-            f"{size / 1e6:5.0f} MB {seconds:7.3f} s {min(theirs):7.3f} s {seconds / min(theirs):6.2f} "
+            f"{size / 1e6:5.0f} MB {seconds:7.3f} s {min(theirs):7.3f} s "
+            f"{seconds / min(theirs):6.2f} "
             f"{ours[0].peak_bytes / size:12.1f} {seconds / size / first:15.2f}"
         )
 

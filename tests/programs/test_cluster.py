@@ -1,7 +1,6 @@
 """sldsim on several MPI ranks."""
 
 import json
-import os
 import shutil
 import subprocess
 import tempfile
@@ -10,6 +9,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from mpi_launch import mpirun
 from pytest import approx
 
 RUN = """[sample]
@@ -39,34 +39,14 @@ CHIRAL = ["parameters=chiral.h5", "thermostat.temperature=300", "run.dt=0.001"]
 
 
 class Job:
-    """Open MPI refuses root, so a copy of the program runs as nobody, in a folder open to all."""
+    """Runs a copy of the program in a folder that is open to all users."""
 
     def __init__(self, folder):
         self.folder = folder
 
     def run(self, ranks, settings, *options, wrapper=(), status=0):
-        command = [
-            "mpirun",
-            "-n",
-            str(ranks),
-            "--oversubscribe",
-            "--mca",
-            "pml",
-            "ob1",
-            "--mca",
-            "btl",
-            "self,vader",
-            "--mca",
-            "oob_tcp_if_include",
-            "lo",
-            *wrapper,
-            "bin/sldsim",
-            "run",
-            "run.toml",
-            "--json",
-            *options,
-        ]
-        user = dict(user="nobody", group="nogroup", extra_groups=[]) if os.geteuid() == 0 else {}
+        launcher = [*mpirun(ranks), "--oversubscribe", *wrapper]
+        command = [*launcher, "bin/sldsim", "run", "run.toml", "--json", *options]
         result = subprocess.run(
             command + [f"--set={setting}" for setting in settings],
             cwd=self.folder,
@@ -74,7 +54,6 @@ class Job:
             capture_output=True,
             timeout=300,
             env={"PATH": "/usr/bin:/bin", "HOME": str(self.folder)},
-            **user,
         )
         assert (result.returncode == 0) == (status == 0), result.stderr
         return result
@@ -145,7 +124,8 @@ def test_a_checkpoint_of_two_ranks_resumes_on_one(job):
 
 def test_memory_per_rank_falls(job):
     (job.folder / "run.toml").write_text(
-        'model = "paper-cube"\nsample.cells = [128, 128, 128]\nrun.steps = 1\noutput.checkpoint = "c.h5"\n'
+        'model = "paper-cube"\nsample.cells = [128, 128, 128]\n'
+        'run.steps = 1\noutput.checkpoint = "c.h5"\n'
     )
     peaks = []
     for ranks in (1, 2, 4):

@@ -119,8 +119,9 @@ def energies(sldsim, own_cell, cell, positions, terms):
     """Per original cell: theirs and ours, of a random state less the uniform one."""
     folder = sldsim.folder
     (folder / "run.toml").write_text(
-        f'parameters = "p.h5"\nrun.lattice = "frozen"\noutput.final = "end.xyz"\n[sample]\nperiodic = true\n'
-        f"cells = {[CELLS] * 3}\nsupercell = {np.rint(cell @ np.linalg.inv(own_cell)).astype(int).tolist()}\n"
+        'parameters = "p.h5"\nrun.lattice = "frozen"\noutput.final = "end.xyz"\n'
+        f"[sample]\nperiodic = true\ncells = {[CELLS] * 3}\n"
+        f"supercell = {np.rint(cell @ np.linalg.inv(own_cell)).astype(int).tolist()}\n"
     )
     results = []
     for order in ("random", "uniform"):

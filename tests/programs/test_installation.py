@@ -22,7 +22,8 @@ def build_and_run_the_manuals_program(root, folder, how_to_find, *options):
     (folder / "main.cpp").write_text(code_blocks(root / "docs/library.md", "cpp")[0])
     (folder / "CMakeLists.txt").write_text(
         f"cmake_minimum_required(VERSION 3.25)\nproject(user CXX)\n{how_to_find}\n"
-        "add_executable(user main.cpp)\ntarget_link_libraries(user sldparam::sldparam sldparam::simulator)\n"
+        "add_executable(user main.cpp)\n"
+        "target_link_libraries(user sldparam::sldparam sldparam::simulator)\n"
     )
     execute("cmake", "-S", folder, "-B", folder / "build", "-G", "Ninja", *options)
     execute("cmake", "--build", folder / "build", "--parallel", os.cpu_count())
@@ -70,7 +71,8 @@ def test_fetch_content_from_a_git_repository(root, tmp_path):
     build_and_run_the_manuals_program(
         root,
         tmp_path,
-        f"include(FetchContent)\nFetchContent_Declare(sldparam GIT_REPOSITORY {source.as_uri()} GIT_TAG main)\n"
+        "include(FetchContent)\n"
+        f"FetchContent_Declare(sldparam GIT_REPOSITORY {source.as_uri()} GIT_TAG main)\n"
         "FetchContent_MakeAvailable(sldparam)",
     )
 
