@@ -16,7 +16,7 @@ sldparam_library(libsldsim sldsim simulator)
 
 # The kernels view scratch memory as vectors, and their short loops must stay loops.
 set_source_files_properties(kernels/kernel_table.cpp PROPERTIES COMPILE_OPTIONS
-  "-fno-strict-aliasing;$<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>")
+  "-fno-strict-aliasing;-fno-builtin")
 
 if(SLDPARAM_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)

@@ -7,6 +7,31 @@
 #include "sldparam/analysis/phonons.hpp"
 
 namespace sldsim {
+namespace {
+
+double strongest_field(const FieldConfig& field) {
+  double level = std::abs(field.envelope.at(field.envelope.pulse_center));
+  for (const auto& point : field.envelope.points) level = std::max(level, std::abs(point[1]));
+  return level * norm(field.vector);
+}
+
+// Bands are those of an alloy's mean masses. Its lightest atoms are faster by at most this factor.
+double light_atom_factor(const Crystal& crystal) {
+  double factor = 1;
+  for (const sldparam::Site& site : crystal.sites) {
+    double mean = 0;
+    double lightest = HUGE_VAL;
+    for (const sldparam::Species& species : site.species) {
+      if (!species.mass || species.concentration == 0) continue;
+      mean += species.concentration * *species.mass;
+      lightest = std::min(lightest, *species.mass);
+    }
+    factor = std::max(factor, std::sqrt(mean / lightest));
+  }
+  return factor;
+}
+
+}  // namespace
 
 double fastest_precession(const System& system) {
   const Sublattices& sublattices = system.sample.sublattices;
@@ -26,9 +51,9 @@ double fastest_precession(const System& system) {
   }
   double fastest = 0;
   for (int n = 0; n < sublattices.size(); ++n) {
-    fastest =
-        std::max(fastest, (fields[n] + sublattices[n].zeeman * norm(system.config.field.vector)) /
-                              sublattices[n].spin_length);
+    fastest = std::max(fastest,
+                       (fields[n] + sublattices[n].zeeman * strongest_field(system.config.field)) /
+                           sublattices[n].spin_length);
   }
   return fastest;
 }
@@ -52,7 +77,8 @@ double fastest_vibration(const System& system) {
 std::optional<std::string> check_time_step(const System& system) {
   const double dt = system.config.run.dt;
   const double vibration = fastest_vibration(system);
-  const double fastest = std::max(vibration, fastest_precession(system));
+  const double fastest = std::max(vibration * light_atom_factor(system.parameters.crystal),
+                                  fastest_precession(system));
   const std::string advice = fmt::format("use dt = {:.2g} or less", 0.25 / fastest);
   if (dt * vibration >= 2) {
     throw Error(system.config.where("run.dt"),

@@ -53,6 +53,7 @@ void write_header(Hdf5Node& root, const System& system, const Progress& progress
   Hdf5Node numbers = root.create_group("progress");
   for_each_number(progress,
                   [&](const std::string& name, auto value) { numbers.set_number(name, value); });
+  for (const auto& [key, value] : progress.marks.fingerprints) numbers.set_text(key, value);
   Hdf5Node settings = root.create_group("settings");
   for (const auto& [key, value] : physical_settings(system)) settings.set_text(key, value);
 }
@@ -111,6 +112,8 @@ Progress read_checkpoint(System& system, const std::filesystem::path& path) {
   for_each_number(progress, [&]<class T>(const std::string& name, T& value) {
     value = numbers.number<T>(name);
   });
+  for (const char* key : {"output.observables", "output.snapshots", "output.trajectory"})
+    if (numbers.has_attribute(key)) progress.marks.fingerprints[key] = numbers.text(key);
 
   const std::array fields{&system.state.displacement, &system.state.momentum, &system.state.spin};
   enumerate_atoms(system.sample, [&](std::size_t first,
@@ -134,6 +137,14 @@ bool is_unfinished_checkpoint(const std::filesystem::path& path) {
   const Hdf5Node root = Hdf5Node::open_file(path, Hdf5Node::Access::read, path);
   detail::require_format(root, format_name, checkpoint_format_version);
   return root.number<int>("finished") == 0;
+}
+
+void remove_old_checkpoint(const std::filesystem::path& path) {
+  std::error_code failure;
+  if (Hdf5Node::is_hdf5(path) && !is_unfinished_checkpoint(path)) remove(path, failure);
+  if (failure)
+    throw Error({path.string()}, "the old checkpoint cannot be removed: " + failure.message(),
+                "remove it, or set output.checkpoint to another file");
 }
 
 }  // namespace sldsim

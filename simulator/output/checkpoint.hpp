@@ -19,6 +19,8 @@ struct OutputMarks {
   std::int64_t observables_bytes = 0;
   std::int64_t snapshot_bytes = 0;
   std::int64_t trajectory_frames = 0;
+  /// By key of the run file: what tells the end of that part from another run's file.
+  std::map<std::string, std::string> fingerprints;
 };
 
 /// Everything but the atoms that a run needs to go on as if unbroken.
@@ -41,5 +43,8 @@ Progress read_checkpoint(System& system, const std::filesystem::path& path);
 
 /// True if the file is the checkpoint of a run that did not reach its last step.
 bool is_unfinished_checkpoint(const std::filesystem::path& path);
+
+/// A finished run's checkpoint must not outlive the output that it belongs to.
+void remove_old_checkpoint(const std::filesystem::path& path);
 
 }  // namespace sldsim

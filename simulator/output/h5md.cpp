@@ -19,6 +19,20 @@ constexpr std::size_t atoms_per_copy = 16384;
 // Time and step are the series' own.
 bool is_observable(const std::string& name) { return name != "time" && name != "step"; }
 
+std::string fingerprint_of(const detail::Hdf5Node& file, std::size_t frames) {
+  const detail::Hdf5Node energies = file.open("observables/energy/value");
+  if (energies.shape().at(0) < frames) {
+    throw Error(
+        file.where(),
+        fmt::format("the trajectory has fewer than the {} frames of the checkpoint", frames),
+        "restore it, or remove output.trajectory from the run file");
+  }
+  std::array<double, 2> last{};
+  energies.read_block({frames - 1}, {1}, last.data());
+  file.open("observables/mz/value").read_block({frames - 1}, {1}, &last[1]);
+  return fmt::format("{} {}", last[0], last[1]);
+}
+
 }  // namespace
 
 H5mdWriter::H5mdWriter(System& system, const std::filesystem::path& path, const Columns& columns,
@@ -40,6 +54,14 @@ H5mdWriter::H5mdWriter(System& system, const std::filesystem::path& path, const 
   file_->flush();
   atomic->commit();
 }
+
+std::string H5mdWriter::fingerprint(const std::filesystem::path& path, std::size_t frames) {
+  const Node file = Node::open_file(path, Node::Access::read, path);
+  detail::require_format(file, format_name, trajectory_format_version);
+  return fingerprint_of(file, frames);
+}
+
+std::string H5mdWriter::fingerprint() const { return fingerprint_of(*file_, frames_); }
 
 // MDAnalysis reads units only as variable-length strings, where H5MD asks for fixed-length ones.
 void H5mdWriter::add_series(Node& parent, const std::string& parent_path, const std::string& name,
@@ -175,14 +197,8 @@ void H5mdWriter::append(std::int64_t step, double time, const Columns& columns) 
 }
 
 void H5mdWriter::copy_frames(const Node& old, std::size_t count) {
-  detail::require_format(old, format_name, trajectory_format_version);
   const Node steps = old.open(std::string(particles_path) + "/position/step");
   const Node times = old.open(std::string(particles_path) + "/position/time");
-  if (steps.shape().at(0) < count) {
-    throw Error(old.where(),
-                fmt::format("the trajectory has fewer than the {} frames of the checkpoint", count),
-                "restore it, or remove output.trajectory from the run file");
-  }
   std::vector<std::pair<Node, Node*>> copies;
   for (auto* list : {&vectors_, &others_}) {
     for (Series& series : *list) copies.emplace_back(old.open(series.path), &series.values);

@@ -11,12 +11,17 @@ inline constexpr int trajectory_format_version = 1;
 /// An H5MD 1.1 trajectory that is readable after every frame. All calls are collective.
 class H5mdWriter {
  public:
-  /// Keeps the first `kept_frames` of the file that is there.
+  /// Keeps the first `kept_frames` of the file that is there, whose `fingerprint` must have passed.
   H5mdWriter(System& system, const std::filesystem::path& path, const Columns& columns,
              std::size_t kept_frames);
 
   void append(std::int64_t step, double time, const Columns& columns);
   [[nodiscard]] std::size_t frames() const { return frames_; }
+
+  /// What tells a file's first `frames` from those of another run. Not collective.
+  static std::string fingerprint(const std::filesystem::path& path, std::size_t frames);
+  /// The same for all frames so far, on the process that writes.
+  [[nodiscard]] std::string fingerprint() const;
 
  private:
   using Node = sldparam::detail::Hdf5Node;

@@ -1,6 +1,9 @@
 #include "output/run_outputs.hpp"
 
+#include <fstream>
+
 #include "output/xyz.hpp"
+#include "sldparam/detail/text_file.hpp"
 
 namespace sldsim {
 namespace {
@@ -8,17 +11,31 @@ namespace {
 namespace fs = std::filesystem;
 namespace detail = sldparam::detail;
 
-void open_stream(std::optional<detail::OutputFile>& file, const std::optional<fs::path>& path,
-                 std::int64_t kept_bytes) {
-  if (!path) return;
-  std::error_code missing;
-  if (kept_bytes > 0 &&
-      (fs::file_size(*path, missing) < static_cast<std::uintmax_t>(kept_bytes) || missing)) {
+// The checksum of what precedes an offset, or nothing if the file is shorter.
+std::optional<std::string> fingerprint(const fs::path& path, std::int64_t end) {
+  std::string tail(std::min<std::int64_t>(end, 4096), ' ');
+  std::ifstream file(path, std::ios::binary);
+  if (!file.seekg(end - std::ssize(tail)).read(tail.data(), std::ssize(tail))) return std::nullopt;
+  return detail::sha256_of(tail);
+}
+
+void require_own(const fs::path& path, const std::string& key, const std::string& found,
+                 const OutputMarks& marks) {
+  if (!marks.fingerprints.contains(key) || marks.fingerprints.at(key) == found) return;
+  throw Error({path.string()}, "this is not the file that the checkpoint's run wrote",
+              "restore that file, or check " + key + " and output.checkpoint");
+}
+
+void require_kept_part(const std::optional<fs::path>& path, const std::string& key,
+                       std::int64_t kept_bytes, const OutputMarks& marks) {
+  if (!path || kept_bytes == 0) return;
+  const auto found = is_regular_file(*path) ? fingerprint(*path, kept_bytes) : std::nullopt;
+  if (!found) {
     throw Error({path->string()},
                 "the file is missing, or shorter than when the checkpoint was written",
                 "restore it, or remove it from the run file");
   }
-  file.emplace(*path, *path, kept_bytes);
+  require_own(*path, key, *found, marks);
 }
 
 }  // namespace
@@ -49,11 +66,23 @@ void check_output_paths(const RunConfig& config, const fs::path& checkpoint) {
 RunOutputs::RunOutputs(System& system, const Columns& columns, const OutputMarks& marks)
     : system_(system) {
   const OutputConfig& output = system.config.output;
+  const bool writes = system.processes->rank() == 0;
+  // No file is cut before all have passed.
+  if (writes) {
+    require_kept_part(output.observables, "output.observables", marks.observables_bytes, marks);
+    require_kept_part(output.snapshots, "output.snapshots", marks.snapshot_bytes, marks);
+    if (output.trajectory && marks.trajectory_frames > 0) {
+      require_own(*output.trajectory, "output.trajectory",
+                  H5mdWriter::fingerprint(*output.trajectory, marks.trajectory_frames), marks);
+    }
+  }
   if (output.trajectory)
     trajectory_.emplace(system, *output.trajectory, columns, marks.trajectory_frames);
-  if (system.processes->rank() != 0) return;
-  open_stream(observables_, output.observables, marks.observables_bytes);
-  open_stream(snapshots_, output.snapshots, marks.snapshot_bytes);
+  if (!writes) return;
+  if (output.observables)
+    observables_.emplace(*output.observables, *output.observables, marks.observables_bytes);
+  if (output.snapshots)
+    snapshots_.emplace(*output.snapshots, *output.snapshots, marks.snapshot_bytes);
   if (observables_ && marks.observables_bytes == 0) observables_->write(csv_header(columns));
 }
 
@@ -70,14 +99,24 @@ void RunOutputs::write_frame(std::int64_t step, double time, const Columns& colu
 }
 
 OutputMarks RunOutputs::make_durable() {
-  const auto settle = [](std::optional<detail::OutputFile>& file) {
-    if (file) file->flush(true);
-    return file ? static_cast<std::int64_t>(file->size()) : 0;
+  const OutputConfig& output = system_.config.output;
+  OutputMarks marks;
+  const auto settle = [&](detail::OutputFile& file, const fs::path& path, const char* key) {
+    file.flush(true);
+    const auto bytes = static_cast<std::int64_t>(is_regular_file(path) ? file.size() : 0);
+    if (bytes > 0) marks.fingerprints[key] = fingerprint(path, bytes).value_or("");
+    return bytes;
   };
-  if (trajectory_ && system_.processes->rank() == 0)
-    detail::make_durable(*system_.config.output.trajectory);
-  return {settle(observables_), settle(snapshots_),
-          trajectory_ ? static_cast<std::int64_t>(trajectory_->frames()) : 0};
+  if (observables_)
+    marks.observables_bytes = settle(*observables_, *output.observables, "output.observables");
+  if (snapshots_) marks.snapshot_bytes = settle(*snapshots_, *output.snapshots, "output.snapshots");
+  if (trajectory_ && system_.processes->rank() == 0) {
+    detail::make_durable(*output.trajectory);
+    marks.trajectory_frames = static_cast<std::int64_t>(trajectory_->frames());
+    if (marks.trajectory_frames > 0)
+      marks.fingerprints["output.trajectory"] = trajectory_->fingerprint();
+  }
+  return marks;
 }
 
 void write_final_state(System& system, double time, const fs::path& path) {

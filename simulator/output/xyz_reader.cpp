@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <fstream>
+#include <numbers>
 
 #include "output/atom_stream.hpp"
 #include "output/xyz.hpp"
@@ -55,6 +56,7 @@ struct Properties {
   std::map<std::string, std::size_t> vectors;
   std::optional<std::size_t> species;
   std::size_t width = 0;
+  std::optional<Mat3> to_box;  ///< maps positions from the frame's Lattice, if that differs
 
   [[nodiscard]] std::optional<std::size_t> find(std::initializer_list<const char*> names) const {
     for (const char* name : names) {
@@ -85,14 +87,63 @@ Properties read_properties(std::string_view comment, const sldparam::Location& w
   return properties;
 }
 
-// In a periodic sample, any image of an atom will do.
-Vec3 nearest_image(const Geometry& geometry, Vec3 displacement) {
+// Without this map, a state of another strain would put the whole difference into one seam.
+std::optional<Mat3> map_to_box(const Geometry& geometry, std::string_view comment,
+                               const sldparam::Location& where) {
+  const auto text = detail::after(comment, "Lattice = \"");
+  if (!text || geometry.extent().periodic_axes() == 0) return std::nullopt;
+  const auto numbers =
+      detail::expect_numbers(text->substr(0, text->find('"')), 9, where, "the Lattice");
   const Mat3 box = geometry.box();
-  const Vec3 fraction = displacement * inverse(box);
-  for (int axis = 0; axis < 3; ++axis) {
-    if (geometry.extent().periodic[axis]) displacement -= std::round(fraction[axis]) * box[axis];
+  Mat3 own = box;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const int row = static_cast<int>(axis);
+    if (geometry.extent().periodic[axis])
+      own[row] = {numbers[3 * axis], numbers[3 * axis + 1], numbers[3 * axis + 2]};
   }
-  return displacement;
+  if (norm(own - box) == 0) return std::nullopt;
+  const Mat3 map = inverse(own) * box;
+  constexpr double largest_strain = 0.2;
+  if (!(norm(map - Mat3::identity()) < largest_strain)) {
+    throw Error(where, "the frame's Lattice is not this sample's periodic box, nor a strain of it",
+                "use a state of the same sample, such as its output.final");
+  }
+  return map;
+}
+
+// In a periodic sample any image of an atom will do, and the whole may have drifted. So each atom
+// takes the image nearest to the circular mean of all shifts.
+void join_images(System& system) {
+  const Extent& extent = system.geometry.extent();
+  const Mat3 box = system.geometry.box();
+  const Mat3 to_fraction = inverse(box);
+  Field& displacement = system.state.displacement;
+  constexpr double turn = 2 * std::numbers::pi;
+  const auto sums = system.sample.sum_over_atoms(6, [&](const Atom& atom, double* sum) {
+    const Vec3 angles = turn * (displacement.get(atom.site, atom.slot) * to_fraction);
+    for (int axis = 0; axis < 3; ++axis) {
+      sum[axis] += std::sin(angles[axis]);
+      sum[3 + axis] += std::cos(angles[axis]);
+    }
+  });
+  system.sample.for_each_atom_in_parallel([&](const Atom& atom) {
+    const Vec3 fraction = displacement.get(atom.site, atom.slot) * to_fraction;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (!extent.periodic[axis]) continue;
+      const double images =
+          std::round(fraction[axis] - std::atan2(sums[axis], sums[3 + axis]) / turn);
+      displacement.add(atom.site, atom.slot, -images * box[axis]);
+    }
+  });
+}
+
+// ASE adds its own columns to an edited state, and keeps ours beside them.
+void require_agreement(const Vec3& ours, const Vec3& theirs, const char* our_name,
+                       const char* their_name, const sldparam::Location& where) {
+  if (norm(ours - theirs) <= 1e-5 * (1 + norm(ours))) return;
+  throw Error(
+      where, fmt::format("the columns {} and {} disagree", our_name, their_name),
+      fmt::format("keep one; in ASE, remove {} from atoms.arrays and atoms.calc", our_name));
 }
 
 void read_atom(System& system, const Atom& atom, const Properties& properties,
@@ -125,19 +176,26 @@ void read_atom(System& system, const Atom& atom, const Properties& properties,
                 "keep the order of the atoms that output.final has for this sample");
   }
   State& state = system.state;
+  const Vec3 position = vector(*properties.find({"pos"}));
   state.displacement.set(
       atom.site, atom.slot,
-      nearest_image(system.geometry, vector(*properties.find({"pos"})) - sample.reference(atom)));
+      (properties.to_box ? position * *properties.to_box : position) - sample.reference(atom));
 
   // ASE's unit of momentum is √(amu eV).
   Vec3 momentum;
   if (const auto column = properties.find({"momenta"}))
     momentum = std::sqrt(sldparam::units::amu * sldparam::units::eV) * vector(*column);
-  if (const auto column = properties.find({"velo"})) momentum = sample.mass(atom) * vector(*column);
+  if (const auto column = properties.find({"velo"})) {
+    if (properties.find({"momenta"}))
+      require_agreement(vector(*column), momentum / sample.mass(atom), "velo", "momenta", where);
+    momentum = sample.mass(atom) * vector(*column);
+  }
   state.momentum.set(atom.site, atom.slot, system.config.run.moving_lattice ? momentum : Vec3{});
 
   if (!atom.has_spin()) return;
   const Vec3 moment = vector(*properties.find({"magmoms", "initial_magmoms"}));
+  require_agreement(moment, vector(*properties.find({"initial_magmoms", "magmoms"})), "magmoms",
+                    "initial_magmoms", where);
   if (!(norm(moment) > 0))
     throw Error(where, "this atom carries a spin, but its moment is zero", "give it a direction");
   state.spin.set(atom.sublattice, atom.slot, normalized(moment));
@@ -155,7 +213,8 @@ void read_xyz_state(System& system, const std::filesystem::path& path) {
                   "use a state of the same sample, such as its output.final");
     }
     const std::string comment(lines.require_next());
-    const Properties properties = read_properties(comment, lines.here());
+    Properties properties = read_properties(comment, lines.here());
+    properties.to_box = map_to_box(system.geometry, comment, lines.here());
     enumerate_atoms(system.sample,
                     [&](std::size_t /*first*/, const std::vector<std::optional<Atom>>& atoms) {
                       for (const auto& atom : atoms) {
@@ -164,6 +223,7 @@ void read_xyz_state(System& system, const std::filesystem::path& path) {
                       }
                     });
   }
+  if (system.geometry.extent().periodic_axes() > 0) join_images(system);
 }
 
 }  // namespace sldsim

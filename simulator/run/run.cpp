@@ -7,6 +7,7 @@
 #include "integrators/time_scales.hpp"
 #include "output/observe.hpp"
 #include "output/run_outputs.hpp"
+#include "run/doubts.hpp"
 #include "run/engine.hpp"
 
 namespace sldsim {
@@ -29,9 +30,17 @@ Balance balance_of(const Observables& o) {
           o.total_angular_momentum - o.supplied.angular_momentum};
 }
 
+// Named after an output, so that runs of one run file with their own outputs stay apart.
 fs::path checkpoint_path(const RunConfig& config) {
-  return config.output.checkpoint.value_or(
-      fs::path(config.source.empty() ? "run" : config.source).replace_extension(".checkpoint.h5"));
+  const OutputConfig& output = config.output;
+  if (output.checkpoint) return *output.checkpoint;
+  for (auto path : {output.observables, output.trajectory, output.snapshots, output.final}) {
+    std::error_code ignored;
+    if (path && !fs::is_other(*path, ignored) && !fs::is_symlink(*path, ignored))
+      return path->replace_extension(".checkpoint.h5");
+  }
+  return fs::path(config.source.empty() ? "run" : config.source)
+      .replace_extension(".checkpoint.h5");
 }
 
 class Runner {
@@ -48,6 +57,8 @@ class Runner {
     prepare();
     summary_.first = engine_.observe();
     if (!control_.resume) take_as_start(summary_.first);
+    if (control_.on_start) control_.on_start();
+    if (!control_.resume && system_.processes->rank() == 0) remove_old_checkpoint(checkpoint_);
     RunOutputs outputs(system_, observable_columns(summary_.first, names_), progress_.marks);
     if (!control_.resume) write(outputs, summary_.first, true, true);
     if (!control_.resume && config_.output.checkpoint) save(outputs);
@@ -76,11 +87,12 @@ class Runner {
 
   void prepare() {
     if (system_.processes->rank() == 0) check_output_paths(config_, checkpoint_);
+    std::vector<std::string> warnings = doubts_about(system_);
     if (config_.run.steps > 0) {
-      if (const auto warning = check_time_step(system_); warning && control_.on_warning)
-        control_.on_warning(*warning);
+      if (const auto warning = check_time_step(system_)) warnings.push_back(*warning);
       engine_.dynamics.prepare();
     }
+    if (control_.on_warning) std::ranges::for_each(warnings, control_.on_warning);
     if (control_.resume) return resume();
     if (system_.processes->rank() == 0 && is_unfinished_checkpoint(checkpoint_)) {
       throw Error(

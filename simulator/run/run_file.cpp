@@ -217,6 +217,11 @@ void require_consistent(const RunConfig& config) {
   only_if(initial.temperature.has_value(), "initial.equilibration_steps", "initial.temperature");
   only_if(config.output.checkpoint.has_value(), "output.checkpoint_every", "output.checkpoint");
   needs(initial.order == SpinOrder::spiral, "initial.wave_vector", "initial.order");
+  if (initial.order == SpinOrder::spiral &&
+      norm(cross(normalized(initial.spin), normalized(initial.axis))) < 1e-12) {
+    throw Error(config.where("initial.order"), "the spiral turns initial.spin about itself",
+                "give initial.spin a part across initial.axis; both are z by default");
+  }
   needs(config.run.dt == 0 && (config.run.steps > 0 || initial.temperature), "run.dt", "run.steps");
   if (!config.run.moving_lattice && config.thermostat.friction > 0 &&
       config.thermostat.damping == 0) {

@@ -78,7 +78,7 @@ std::unique_ptr<Kernels> make_kernels(const RunConfig& config, const Hamiltonian
     throw Error(config.where("sample.shape"), "the sample holds no atom", "make it larger");
   if (config.run.moving_lattice && stencil::PolarSupport(sample, shells).has_atom_without_frame()) {
     throw Error(config.where("sample.cells"),
-                "an atom has no polar frame, because its neighbours lie on one line",
+                "an atom has no polar frame, because it has no neighbours or they lie on one line",
                 "use a sample at least two atoms wide, neighbor frames, or a frozen lattice");
   }
   if (config.run.kernels != "plain")

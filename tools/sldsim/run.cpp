@@ -86,13 +86,15 @@ Json summary_json(const RunConfig& config, const RunSummary& summary,
 RunSummary run_with_progress(const RunConfig& config, bool resume,
                              std::vector<std::string>& warnings) {
   ProgressBar bar(config.run.steps);
-  std::signal(SIGINT, request_stop);
-  std::signal(SIGTERM, request_stop);
+  const auto catch_signals = [] {
+    std::signal(SIGINT, request_stop);
+    std::signal(SIGTERM, request_stop);
+  };
   const auto warn = [&](const std::string& warning) {
     fmt::print(stderr, "warning: {}\n", warnings.emplace_back(warning));
   };
   return run(config, {resume, [&](std::int64_t step) { bar.update(step); }, warn,
-                      [] { return stop_requested != 0; }});
+                      [] { return stop_requested != 0; }, catch_signals});
 }
 
 void execute(const Arguments& arguments) {

@@ -76,6 +76,8 @@ void execute(const Arguments& arguments) {
   const double resolution =
       2 * std::numbers::pi / (rows.interval * static_cast<double>(rows.end - rows.first));
 
+  const double nyquist = std::numbers::pi / rows.interval;
+
   Json found = Json::object();
   std::string text =
       fmt::format("{:<10} {:>14} {:>14} {:>12}\n", "column", "omega", "omega/2pi", "amplitude");
@@ -95,9 +97,13 @@ void execute(const Arguments& arguments) {
   }
   if (arguments.output) write_spectra(arguments, names, spectra);
   if (arguments.json)
-    return sldparam::print_json({{"peaks", found}, {"omega_resolution", resolution}});
-  fmt::print("{}With times in ps, omega/2pi is in THz. Peaks closer than {:.2e} in omega merge.\n",
-             text, 4 * resolution);
+    return sldparam::print_json(
+        {{"peaks", found}, {"omega_resolution", resolution}, {"omega_limit", nyquist}});
+  fmt::print(
+      "{}With times in ps, omega/2pi is in THz. Peaks closer than {:.2e} in omega merge.\n"
+      "Motion faster than omega = {:.4g} shows as a false peak below it: lower output.every to see "
+      "it.\n",
+      text, 4 * resolution, nyquist);
 }
 
 }  // namespace

@@ -11,6 +11,8 @@ struct RunControl {
   std::function<void(const std::string&)> on_warning;
   /// Polled several times a second. If true, a checkpoint is written and the run ends.
   std::function<bool()> should_stop;
+  /// Called once the state is ready, before any output. Until then there is nothing to save.
+  std::function<void()> on_start;
 };
 
 /// The largest change of each conserved quantity over the output steps, less what was supplied.

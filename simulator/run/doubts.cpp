@@ -1,0 +1,61 @@
+#include "run/doubts.hpp"
+
+#include <fmt/core.h>
+
+#include <numbers>
+
+namespace sldsim {
+namespace {
+
+// These are no errors, because --set can add the key that overrules them but cannot remove one.
+void add_overruled_keys(const RunConfig& config, std::vector<std::string>& doubts) {
+  const auto idle = [&](bool applies, const std::string& key, const char* reason) {
+    if (applies && config.key_locations.contains(key))
+      doubts.push_back(fmt::format("{} has no effect, because {}", key, reason));
+  };
+  const InitialConfig& initial = config.initial;
+  for (const char* key : {"initial.order", "initial.spin", "initial.displacement"})
+    idle(initial.state.has_value(), key, "initial.state takes its place");
+  idle(!initial.state && initial.order == SpinOrder::random, "initial.spin", "the order is random");
+
+  const ThermostatConfig& baths = config.thermostat;
+  const bool rubs = baths.friction > 0 && config.run.moving_lattice;
+  idle(baths.friction > 0 && !rubs, "thermostat.friction", "the lattice is frozen");
+  idle(!rubs, "thermostat.lattice_temperature", "no friction acts");
+  idle(baths.damping == 0, "thermostat.spin_temperature", "the damping is 0");
+  for (const char* key : {"thermostat.temperature", "thermostat.seed"})
+    idle(baths.damping == 0 && !rubs, key, "no bath acts");
+  idle(!config.output.trajectory && !config.output.snapshots, "output.trajectory_every",
+       "no trajectory is written");
+}
+
+}  // namespace
+
+std::vector<std::string> doubts_about(const System& system) {
+  const RunConfig& config = system.config;
+  const InitialConfig& initial = config.initial;
+  std::vector<std::string> doubts;
+  add_overruled_keys(config, doubts);
+
+  const bool is_noisy = config.thermostat.damping > 0 || config.thermostat.friction > 0;
+  if (initial.state && is_noisy && !config.thermostat.seed &&
+      !config.key_locations.contains("initial.seed")) {
+    doubts.emplace_back(
+        "the baths repeat the noise of any earlier run with the default seed: give each run of a "
+        "chain its own thermostat.seed");
+  }
+  for (int axis = 0; axis < 3 && initial.order == SpinOrder::spiral && !initial.state; ++axis) {
+    const Extent& extent = system.geometry.extent();
+    const double turns = extent.cells[axis] *
+                         dot(initial.wave_vector, system.parameters.crystal.cell[axis]) /
+                         (2 * std::numbers::pi);
+    if (extent.periodic[axis] && std::abs(turns - std::round(turns)) > 1e-3) {
+      doubts.push_back(fmt::format(
+          "the spiral makes {:.4g} turns along periodic axis {}, and so has a seam at the boundary",
+          turns, axis + 1));
+    }
+  }
+  return doubts;
+}
+
+}  // namespace sldsim
