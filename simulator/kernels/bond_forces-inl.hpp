@@ -29,20 +29,24 @@ HWY_INLINE V3 axial_gradient(const View& view, const AxialBond& bond, const doub
   return load(view.axes + bond.axis + 3 * view.stride) * mul_add(hn::Neg(dot(sum, e)), e, sum);
 }
 
-/// The force on the far end of a spring is `pull` times `vector`.
+/// A spring with its constants in every lane. The force on its far end is `pull` times `vector`.
 struct SpringLanes {
   V3 vector;
   V pull;
+  V3 rest;
+  V stiffness;
+  V rest_force;
+  Offset displacement, presence, target;
 };
 
 // k (R/|r| − 1)
 template <bool Dense>
-HWY_INLINE void measure_spring(const View& view, const Spring& spring, const V3& own, Mask lanes,
-                               SpringLanes& result) {
-  const V3 r = view.bond(spring.arm, own);
-  result.vector = r;
-  result.pull = only(Dense ? lanes : hn::And(lanes, view.reaches_atom(spring.arm)),
-                     over_length(all(spring.rest_force), dot(r, r)) - all(spring.stiffness));
+HWY_INLINE void measure_spring(const Components<const double>& displacement, const double* presence,
+                               const V3& own, Mask lanes, SpringLanes& spring) {
+  const V3 r = (displacement.at(spring.displacement) - own) + spring.rest;
+  spring.vector = r;
+  spring.pull = only(Dense ? lanes : hn::And(lanes, positive(presence + spring.presence)),
+                     over_length(spring.rest_force, dot(r, r)) - spring.stiffness);
 }
 
 /// Springs and axial terms, each once per bond. A block's springs are measured while those of the
@@ -51,26 +55,35 @@ template <bool Dense>
 void scatter_bond_forces(const Arrays& arrays, const Site& site, Blocks blocks, const double* spins,
                          const double* other_spins) {
   if (blocks.empty()) return;
-  const std::span<const Spring> springs = site.springs;
-  auto* measured = Scratch{arrays.scratch}.take<SpringLanes>(springs.size());
+  const std::span springs(Scratch{arrays.scratch}.take<SpringLanes>(site.springs.size()),
+                          site.springs.size());
   const View first(arrays, site, blocks[0]);
-  for (std::size_t n = 0; n < springs.size(); ++n)
-    measure_spring<Dense>(first, springs[n], first.own_displacement(), lanes_of(blocks[0]),
-                          measured[n]);
+  for (std::size_t n = 0; n < springs.size(); ++n) {
+    const Spring& spring = site.springs[n];
+    springs[n].rest = all(spring.arm.vector);
+    springs[n].stiffness = all(spring.stiffness);
+    springs[n].rest_force = all(spring.rest_force);
+    springs[n].displacement = spring.arm.displacement;
+    springs[n].presence = spring.arm.presence;
+    springs[n].target = spring.target;
+    measure_spring<Dense>({first.displacement, first.stride}, first.presence,
+                          first.own_displacement(), lanes_of(blocks[0]), springs[n]);
+  }
 
   for (const Block& block : blocks) {
     const View view(arrays, site, block);
     const Block& following = &block == &blocks.back() ? block : (&block)[1];
     const View next(arrays, site, following);
+    const Components<const double> displacement(next.displacement, next.stride);
+    const Components<double> sums(view.gradients, view.stride);
     const V3 own = next.own_displacement();
     const Mask lanes = lanes_of(following);
     V3 reaction = zero3();
-    SpringLanes* work = measured;
-    for (const Spring& spring : springs) {
-      const V3 force = work->pull * work->vector;
+    for (SpringLanes& spring : springs) {
+      const V3 force = spring.pull * spring.vector;
       reaction = reaction - force;
-      add_to(view.gradients + spring.target, view.stride, force);
-      measure_spring<Dense>(next, spring, own, lanes, *work++);
+      sums.set(spring.target, sums.at(spring.target) + force);
+      measure_spring<Dense>(displacement, next.presence, own, lanes, spring);
     }
     for (const AxialBond& bond : site.axial_bonds) {
       const V3 gradient = only(lanes_of(block), axial_gradient(view, bond, spins + block.slot,

@@ -19,7 +19,7 @@ constexpr std::size_t blocks_per_sum = 64;
 std::size_t scratch_vectors(const Stencil& stencil) {
   std::size_t most = 0;
   for (const Site& site : stencil.sites) {
-    most = std::max({most,
+    most = std::max({most, 12 * site.springs.size(),
                      4 * site.bonds.size() + site.coefficients.size() +
                          3 * (site.axes.size() + site.arms.size() + 2 * site.local.size()),
                      batch_size * (9 + 5 * site.pieces.size())});
@@ -137,7 +137,6 @@ class FastKernels final : public Kernels {
   // Each thread takes whole planes of cells.
   void scatter_forces(const Field& spins, const Field& other_spins) {
     const Grid& grid = sample_.grid;
-    gradients_.clear();
     parallel_for(
         grid.owned.count[2], blocks_.sites[0].size() < worthwhile_blocks / 4 ? SIZE_MAX : 2,
         [&](std::size_t begin, std::size_t end) {
@@ -151,9 +150,8 @@ class FastKernels final : public Kernels {
                                   spins.data(), other_spins.data());
           }
         });
-    const int per_layer = 3 * sample_.crystal.site_count();
-    gradients_.add_layers(per_layer);
-    sample_.halo.fold(gradients_.data(), per_layer);
+    sample_.halo.fold(gradients_.data(), 3 * sample_.crystal.site_count(),
+                      static_cast<int>(stencil_.layer_steps.size()));
   }
 
   // Each thread takes the same fraction of every list, in whole grains, and so stays on its part

@@ -261,9 +261,16 @@ inline void scatter_forces(Arrays arrays, const Site& site, Blocks blocks, const
 inline void gather_forces(Arrays arrays, const Site& site, Blocks blocks, double scale,
                           double* target) {
   const Offset own = site.displacement;
+  const Offset layer = 3 * std::ssize(arrays.stencil->sites) * arrays.stride;
+  const Offset end = arrays.stencil->gradient_arrays * arrays.stride;
   for (const Block block : blocks) {
-    const V3 force =
-        only(lanes_of(block), load(arrays.gradients + own + block.slot, arrays.stride));
+    const Components<double> parts(arrays.gradients + own + block.slot, arrays.stride);
+    V3 force = zero3();
+    for (Offset offset = 0; offset < end; offset += layer) {
+      force = force + parts.at(offset);
+      parts.set(offset, zero3());
+    }
+    force = only(lanes_of(block), force);
     double* sum = target + own + block.slot;
     store(mul_add(all(scale), force, load(sum, arrays.stride)), sum, arrays.stride);
   }

@@ -59,7 +59,7 @@ struct KernelTable {
   /// Adds the forces that each centre exerts to the layers of `gradients`.
   void (*scatter_forces)(Arrays, const Site&, Blocks, const double* spins,
                          const double* other_spins);
-  /// Adds the first layer, once it holds the sum of all.
+  /// Adds the sum of the layers to `target`, and leaves zeros in them for the next time.
   void (*gather_forces)(Arrays, const Site&, Blocks, double scale, double* target);
   void (*add_energies)(Arrays, const Site&, Blocks, const double* spins, double* sums);
 

@@ -6,6 +6,8 @@
 #define SLDSIM_SPINS_INL
 #endif
 
+#include <algorithm>
+
 #include "kernels/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -37,18 +39,11 @@ HWY_INLINE V3 tensor_gradient(const View& view, const SpinField& stencil, const 
 HWY_INLINE V3 outer_field(const View& view, const SpinField& stencil, const double* spins,
                           const V3& applied) {
   V3 field = applied;
-  const double* second = spins + view.stride;
-  const double* third = second + view.stride;
+  const Components<const double> others(spins, view.stride);
   for (const SpinField::Fixed& term : stencil.fixed) {
-    V x = zero();
-    V y = zero();
-    V z = zero();
-    for (const Offset spin : term.spins) {
-      x += load(spins + spin);
-      y += load(second + spin);
-      z += load(third + spin);
-    }
-    field = mul_add(all(term.value), {x, y, z}, field);
+    V3 sum = zero3();
+    for (const Offset spin : term.spins) sum = sum + others.at(spin);
+    field = mul_add(all(term.value), sum, field);
   }
   for (const SpinField::Varying& term : stencil.varying) {
     const V exchange =
@@ -162,6 +157,46 @@ HWY_INLINE void pack(const Arrays& arrays, const Site& site, const SpinField& st
   }
 }
 
+/// True if all coefficients are constants, and each axis is stored as it is needed.
+inline bool is_simple(const SpinField& stencil) {
+  return stencil.varying.empty() && stencil.tensors.empty() && stencil.own_tensors.empty() &&
+         std::ranges::all_of(stencil.pieces, [](const Piece& piece) {
+           return piece.has_one_axis && piece.coefficient == none;
+         });
+}
+
+/// `pack` for a simple stencil and the two blocks of a chequerboard, which share its loops.
+HWY_INLINE void pack_pair(const Arrays& arrays, const SpinField& stencil, const Block& first,
+                          const double* spins, const V3& applied, double half_angle, Batch& batch) {
+  const Offset other = (&first)[first.next].slot;
+  const Mask lanes = lanes_of(first);
+  const Components<const double> near(spins + first.slot, arrays.stride);
+  const Components<const double> far(spins + other, arrays.stride);
+  V3 field = applied;
+  for (const SpinField::Fixed& term : stencil.fixed) {
+    V3 near_sum = zero3();
+    V3 far_sum = zero3();
+    for (const Offset spin : term.spins) {
+      near_sum = near_sum + near.at(spin);
+      far_sum = far_sum + far.at(spin);
+    }
+    field = mul_add(all(term.value), select(lanes, near_sum, far_sum), field);
+  }
+  batch.spins[batch.bundles] = select(lanes, near.at(stencil.spin), far.at(stencil.spin));
+  batch.turns[batch.bundles] = all(half_angle) * field;
+
+  PieceLanes* packed = batch.pieces + batch.bundles++;
+  const Components<const double> axes(arrays.axes, arrays.stride);
+  for (const Piece& piece : stencil.pieces) {
+    const V3 axis =
+        select(lanes, axes.at(first.slot + piece.first_axis), axes.at(other + piece.first_axis));
+    packed->axis = axis;
+    packed->scale = all(-half_angle * piece.constant);
+    packed->axis_squared = dot(axis, axis);
+    packed += batch_size;
+  }
+}
+
 // With w = a e and f = 2/(1 + w²), Cayley's rotation is S + f a e × S + f a² ((S·e) e − e² S).
 HWY_INLINE void turn_by_piece(const Batch& batch, std::size_t piece) {
   const PieceLanes* lanes = batch.pieces + piece * batch_size;
@@ -204,6 +239,8 @@ inline void precess(Arrays arrays, const SpinField& stencil, Blocks blocks, doub
   const V3 applied = all(stencil.zeeman * arrays.applied_field);
   const Site& site = arrays.stencil->sites[stencil.site];
   const std::size_t pieces = stencil.pieces.size();
+  const bool simple = is_simple(stencil);
+  const double half_angle = dt * stencil.rate / 2;
   Scratch scratch{arrays.scratch};
   Batch batch{scratch.take<V3>(batch_size), scratch.take<V3>(batch_size),
               scratch.take<V3>(batch_size), scratch.take<PieceLanes>(batch_size * pieces)};
@@ -211,8 +248,12 @@ inline void precess(Arrays arrays, const SpinField& stencil, Blocks blocks, doub
     const Blocks members = blocks.subspan(first, std::min(batch_size, blocks.size() - first));
     batch.bundles = 0;
     for (const Block& block : members) {
-      if (block.bundle == batch.bundles)
-        pack(arrays, site, stencil, &block, spins, applied, dt * stencil.rate / 2, batch);
+      if (block.bundle != batch.bundles) continue;
+      if (simple && (&block)[block.next].next == 0) {
+        pack_pair(arrays, stencil, block, spins, applied, half_angle, batch);
+      } else {
+        pack(arrays, site, stencil, &block, spins, applied, half_angle, batch);
+      }
     }
 
     for (std::size_t piece = 0; piece < pieces; ++piece) turn_by_piece(batch, piece);

@@ -33,7 +33,8 @@ struct Triple {
     return *this;
   }
 
-  Part x, y, z;
+  // GCC 12 keeps a const local in memory, not in registers, unless it has a mutable member.
+  mutable Part x, y, z;
 };
 
 using V3 = Triple<V>;   ///< a Cartesian vector for each lane
@@ -55,6 +56,27 @@ HWY_INLINE void store(const V3& value, double* to, Offset stride) {
   store(value.y, to + stride);
   store(value.z, to + 2 * stride);
 }
+
+/// The three arrays of a vector, for inner loops. With a pointer each, an offset costs no
+/// arithmetic.
+template <class Number>
+struct Components {
+  HWY_INLINE Components(Number* first, Offset stride)
+      : x(first), y(first + stride), z(first + 2 * stride) {
+    asm("" : "+r"(y), "+r"(z));  // keeps the compiler from deriving them anew from x
+  }
+
+  [[nodiscard]] HWY_INLINE V3 at(Offset offset) const {
+    return {load(x + offset), load(y + offset), load(z + offset)};
+  }
+  HWY_INLINE void set(Offset offset, const V3& value) const {
+    store(value.x, x + offset);
+    store(value.y, y + offset);
+    store(value.z, z + offset);
+  }
+
+  mutable Number *x, *y, *z;  // as in Triple
+};
 
 HWY_INLINE Mask lanes_of(const Block& block) {
   const std::array<std::uint8_t, 8> bits{block.lanes};
@@ -209,7 +231,7 @@ struct View {
   }
 
   const Site& site;
-  Offset stride;
+  mutable Offset stride;  // as in Triple
   const double* displacement;
   const double* presence;
   double* axes;

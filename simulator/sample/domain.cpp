@@ -1,5 +1,7 @@
 #include "sample/domain.hpp"
 
+#include <utility>
+
 #include "sample/threads.hpp"
 
 namespace sldsim {
@@ -25,27 +27,46 @@ Halo::Halo(const Grid& grid, Processes& processes) : processes_(processes), stri
     Cell source = grid.extent.wrap(cell).value_or(cell);
     for (int axis = 0; axis < 3; ++axis)
       source[axis] = grid.is_split(axis) ? cell[axis] : source[axis];
-    if (source == cell) return;
+    std::vector<Run>& list = source == cell ? exchanged_ : runs_;
     const Run run{grid.slot(cell), grid.slot(source), 1};
-    if (!runs_.empty() && runs_.back().to + runs_.back().length == run.to &&
-        runs_.back().from + runs_.back().length == run.from) {
-      ++runs_.back().length;
+    if (!list.empty() && list.back().to + list.back().length == run.to &&
+        list.back().from + list.back().length == run.from) {
+      ++list.back().length;
     } else {
-      runs_.push_back(run);
+      list.push_back(run);
     }
   });
 }
 
-void Halo::fold(double* first_array, int arrays) const {
+void Halo::fold(double* first_array, int arrays, int layers) const {
+  const Offset stride = stride_;
+  const Offset layer_size = arrays * stride;
   parallel_for(arrays, runs_.size() < 1024 ? SIZE_MAX : 2, [&](std::size_t begin, std::size_t end) {
-    for (double* array = first_array + begin * stride_; array != first_array + end * stride_;
-         array += stride_) {
-      for (const Run& run : runs_) {
-        for (Offset n = 0; n < run.length; ++n) array[run.from + n] += array[run.to + n];
+    const auto move = [&](const Run run, Offset first_layer) {
+      for (std::size_t array = begin; array < end; ++array) {
+        double* to = first_array + array * stride + run.from;
+        for (Offset layer = first_layer; layer < layers; ++layer) {
+          double* from = first_array + array * stride + layer * layer_size + run.to;
+          if (run.length == 1) {
+            *to += std::exchange(*from, 0);
+            continue;
+          }
+#pragma omp simd
+          for (Offset n = 0; n < run.length; ++n) {
+            to[n] += from[n];
+            from[n] = 0;
+          }
+        }
       }
-    }
+    };
+    for (const Run& run : runs_) move(run, 0);
+    for (const Run& run : exchanged_) move(run, 1);
   });
   processes_.accumulate(first_array, arrays);
+  for (int array = 0; array < arrays; ++array) {
+    for (const Run& run : exchanged_)
+      std::fill_n(first_array + array * stride_ + run.to, run.length, 0.0);
+  }
 }
 
 void Halo::refresh(double* first_array, int arrays) const {
@@ -53,14 +74,15 @@ void Halo::refresh(double* first_array, int arrays) const {
   processes_.exchange(first_array, arrays);
   if (runs_.empty()) return;
   parallel_for(runs_.size(), 1024, [&](std::size_t begin, std::size_t end) {
-    for (double* array = first_array; array != first_array + arrays * stride_; array += stride_) {
-      for (std::size_t n = begin; n < end; ++n) {
-        const Run& run = runs_[n];
-        if (run.length == 1) {
-          array[run.to] = array[run.from];
-        } else {
-          std::copy_n(array + run.from, run.length, array + run.to);
-        }
+    const Offset stride = stride_;
+    for (const Run run : std::span(runs_).subspan(begin, end - begin)) {
+      double* to = first_array + run.to;
+      const double* from = first_array + run.from;
+      if (run.length == 1) {
+        for (Offset at = 0; at < arrays * stride; at += stride) to[at] = from[at];
+      } else {
+        for (Offset at = 0; at < arrays * stride; at += stride)
+          std::copy_n(from + at, run.length, to + at);
       }
     }
   });

@@ -48,8 +48,9 @@ class Halo {
   Halo(const Grid& grid, Processes& processes);
 
   void refresh(double* first_array, int arrays) const;
-  /// Adds what the ghosts hold to the cells that they stand for.
-  void fold(double* first_array, int arrays) const;
+  /// Moves what the ghosts hold in any of the consecutive `layers` of arrays to the cells that they
+  /// stand for, in the first layer.
+  void fold(double* first_array, int arrays, int layers) const;
 
  private:
   struct Run {
@@ -61,6 +62,7 @@ class Halo {
   Processes& processes_;
   Offset stride_;
   std::vector<Run> runs_;
+  std::vector<Run> exchanged_;  ///< the ghosts that other processes fill, each its own source
 };
 
 }  // namespace sldsim

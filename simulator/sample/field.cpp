@@ -42,19 +42,6 @@ void Field::copy_from(const Field& other) {
   });
 }
 
-void Field::add_layers(int count) {
-  parallel_for(stride_, worthwhile_slots, [&](std::size_t begin, std::size_t end) {
-    for (int array = 0; array < count; ++array) {
-      double* sum = data() + array * stride_;
-      for (int layer = array + count; layer < arrays_; layer += count) {
-        const double* other = data() + layer * stride_;
-#pragma omp simd
-        for (std::size_t n = begin; n < end; ++n) sum[n] += other[n];
-      }
-    }
-  });
-}
-
 void Field::reflect_about(const Field& mean) {
   parallel_for(stride_, worthwhile_slots, [&](std::size_t begin, std::size_t end) {
     for (int array = 0; array < arrays_; ++array) {

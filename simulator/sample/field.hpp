@@ -34,8 +34,6 @@ class Field {
 
   void clear();
   void copy_from(const Field& other);
-  /// Adds each later set of `count` arrays to the first set.
-  void add_layers(int count);
   /// x ← 2 mean − x
   void reflect_about(const Field& mean);
 
