@@ -100,6 +100,22 @@ TEST_CASE("One pair and one direction expand to the whole Neel model") {
   CHECK(largest_difference(few, truth.couplings) < 1e-8);
 }
 
+TEST_CASE("Pairs of unlike atoms expand without their reverses and their rows k = i") {
+  Parameters truth = random_couplings(tetragonal_fept(), exchange | tensor_slc, 3.0, 7);
+  const SpaceGroup group = find_space_group(truth.crystal);
+  symmetrize(truth.couplings, group);
+  project_onto_sum_rules(truth.crystal, truth.couplings);
+  symmetrize(truth.couplings, group);
+  std::erase_if(truth.couplings.triplets,
+                [](const TripletCoupling& row) { return row.k == row.spins.centre(); });
+  Couplings half = truth.couplings;
+  REQUIRE(std::erase_if(half.triplets, [](const TripletCoupling& row) {
+            return row.spins.i > row.spins.j.site;
+          }) > 0);
+  expand_by_symmetry(half, group);
+  CHECK(largest_difference(half, truth.couplings) < 1e-8);
+}
+
 TEST_CASE("Averaging over the space group removes the DMI of a centrosymmetric lattice") {
   Parameters chiral = model_crystal("bcc_chiral");
   REQUIRE(check_named(chiral, "pairs_space_group").failed());

@@ -1,6 +1,7 @@
 """Coupling tables, Table I, the magneto-elastic constants and the checks."""
 
 import csv
+import itertools
 import json
 
 import numpy as np
@@ -244,3 +245,47 @@ def test_bad_tables(sldparam, root, tmp_path, edit, old, new, phrase):
     (tmp_path / "pairs.csv").write_text((folder / "pairs.csv").read_text())
     edit(tmp_path / "pairs.csv", old, new)
     assert phrase in sldparam.fails("convert", folder / "POSCAR", "--pairs", "pairs.csv")
+
+
+@pytest.mark.parametrize("route", ["plain", "expand", "symmetrize", "one centre", "irreducible"])
+def test_implied_centres_of_pairs_of_unlike_atoms(sldparam, tmp_path, route):
+    """In CsCl no operation exchanges i and j, so only the row k = i gives the reversed pair."""
+    (tmp_path / "POSCAR").write_text(
+        "B2\n2.8\n1 0 0\n0 1 0\n0 0 1\nFe Co\n1 1\nD\n0 0 0\n.5 .5 .5\n"
+    )
+    unit = np.eye(3)
+
+    def row(i, j, k, mu, tensor):
+        return (
+            {"i": i, "mu": "xyz"[mu]}
+            | {
+                f"{a}_{atom}": r[n]
+                for atom, r in (("ij", j), ("ik", k))
+                for n, a in enumerate("xyz")
+            }
+            | {f"J_{'xyz'[n // 3]}{'xyz'[n % 3]}": tensor.flat[n] for n in range(9)}
+        )
+
+    def bond(i, r):
+        return [
+            row(i, r, r, mu, r[mu] * (9 * unit + np.outer(r, r)) + np.outer(r, e) + np.outer(e, r))
+            for mu, e in enumerate(unit)
+        ]
+
+    corners = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
+    half = [entry for r in corners for entry in bond(1, r)]
+    tables = {
+        "whole": half + [entry for r in corners for entry in bond(2, r)],
+        "one centre": half + [row(1, 0 * unit[0], 0 * unit[0], 0, 0 * unit)],
+        "irreducible": half[:1],
+    }
+
+    def constants(rows, *options):
+        write_table(tmp_path / "slc.csv", rows, "# unit: meV/angstrom\n")
+        assert sldparam.json("check", "slc.csv", *options)["checks"]["triplets_exchange"]["passed"]
+        return sldparam.json("magnetoelastic", "slc.csv", *options)["constants"]
+
+    options = {"expand": ["--expand"], "irreducible": ["--expand"], "symmetrize": ["--symmetrize"]}
+    assert constants(tables.get(route, half), *options.get(route, [])) == approx(
+        constants(tables["whole"]), rel=1e-9, abs=0
+    )

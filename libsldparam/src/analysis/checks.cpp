@@ -58,11 +58,12 @@ void check_sum_rules(const Crystal& crystal, const Couplings& couplings,
   Tally rotation("rotation", "rotation sum rule", "meV");
   const bool complete = couplings.has_complete_slc();
   if (complete) {
-    const bool has_centres = lists_centre_rows(couplings.triplets);
+    const auto is_centre = [&](std::size_t n) { return is_centre_row(couplings.triplets[n]); };
     for (const auto& [spins, rows] : rows_by_pair(couplings)) {
       const SumRuleResiduals residuals = sum_rule_residuals(crystal, couplings, rows);
       const SourceLine source = strongest_row(couplings, rows);
-      if (has_centres) translation.add_violation(largest_element(residuals.translation), source);
+      if (std::ranges::any_of(rows.triplets, is_centre))
+        translation.add_violation(largest_element(residuals.translation), source);
       if (!couplings.pairs.empty())
         rotation.add_violation(largest_element(residuals.rotation), source);
     }

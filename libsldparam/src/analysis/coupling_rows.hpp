@@ -104,13 +104,10 @@ Row reversed(const Row& row) {
   return image;
 }
 
-/// True if the tables give the rows k = i, which drop out of the Hamiltonian.
-inline bool lists_centre_rows(const std::vector<TripletCoupling>& triplets) {
-  return std::ranges::any_of(
-      triplets, [](const TripletCoupling& row) { return row.k == row.spins.centre(); });
-}
+/// True for k = i. Such a row drops out of the Hamiltonian, so a table may leave it out.
+inline bool is_centre_row(const TripletCoupling& row) { return row.k == row.spins.centre(); }
 
-/// The rows, with J_ij,i = −Σ_k J_ij,k added if the tables leave out k = i.
+/// The rows, with J_ij,i = −Σ_k J_ij,k for each pair and direction that leaves out k = i.
 std::vector<TripletCoupling> with_centre_rows(const std::vector<TripletCoupling>& triplets);
 
 }  // namespace sldparam

@@ -1,4 +1,5 @@
 #include <map>
+#include <set>
 
 #include "analysis/coupling_rows.hpp"
 #include "sldparam/detail/linear_algebra.hpp"
@@ -169,33 +170,88 @@ std::size_t row_count(const Couplings& couplings) {
   return couplings.pairs.size() + couplings.triplets.size() + couplings.quadruplets.size();
 }
 
+std::set<SpinPair> pairs_with_centre_row(const std::vector<TripletCoupling>& rows) {
+  std::set<SpinPair> pairs;
+  for (const TripletCoupling& row : rows) {
+    if (is_centre_row(row)) pairs.insert(row.spins);
+  }
+  return pairs;
+}
+
+std::set<SpinPair> images_of(const std::set<SpinPair>& pairs, const SpaceGroup& group) {
+  std::set<SpinPair> images;
+  for (const SpinPair& spins : pairs) {
+    if (images.contains(spins)) continue;
+    for (const SymmetryOperation& operation : group.operations)
+      images.insert(operation.apply(spins));
+  }
+  return images;
+}
+
+// Adds the rows and directions that `rows` lacks.
+void supplement(std::vector<TripletCoupling>& rows, const std::vector<TripletCoupling>& others) {
+  RowIndex index = index_rows(rows);
+  for (const TripletCoupling& other : others) {
+    const auto [entry, added] = index.emplace(key_of(other), rows.size());
+    TripletCoupling& row = added ? rows.emplace_back(other) : rows[entry->second];
+    for (int mu = 0; mu < 3; ++mu) {
+      if (is_given(row.origin[mu])) continue;
+      row.tensor[mu] = other.tensor[mu];
+      row.origin[mu] = other.origin[mu];
+    }
+  }
+}
+
+// J_ji,i is the transpose of J_ij,i. If no listed pair is equivalent to ji, it comes from the
+// implied row k = i of ij, which needs all other k of that pair first.
+void expand_triplets(std::vector<TripletCoupling>& rows, const SpaceGroup& group) {
+  std::set<SpinPair> listed;
+  for (const TripletCoupling& row : rows) listed.insert(row.spins);
+  const std::set<SpinPair> reached = images_of(listed, group);
+  const std::set<SpinPair> centred = images_of(pairs_with_centre_row(rows), group);
+  expand_rows(rows, group);
+
+  std::vector<TripletCoupling> centres = with_centre_rows(rows);
+  std::erase_if(centres, [&](const TripletCoupling& row) {
+    return !is_centre_row(row) || !listed.contains(row.spins) ||
+           reached.contains(row.spins.reversed());
+  });
+  expand_rows(centres, group);
+  supplement(rows, centres);
+  // What the input left implied stays so, or the translation sum rule would seem tested.
+  std::erase_if(rows, [&](const TripletCoupling& row) {
+    return is_centre_row(row) && !centred.contains(row.spins) &&
+           !centred.contains(row.spins.reversed());
+  });
+}
+
 }  // namespace
 
 std::vector<TripletCoupling> with_centre_rows(const std::vector<TripletCoupling>& triplets) {
-  std::vector<TripletCoupling> result = triplets;
-  if (lists_centre_rows(triplets)) return result;
   std::map<SpinPair, TripletCoupling> centres;
   for (const TripletCoupling& row : triplets) {
-    const TripletCoupling empty =
-        as_derived(TripletCoupling{row.spins, row.spins.centre(), {}, row.origin, row.source});
-    TripletCoupling& centre = centres.try_emplace(row.spins, empty).first->second;
-    for (int mu = 0; mu < 3; ++mu) centre.tensor[mu] -= row.tensor[mu];
+    if (is_centre_row(row)) continue;
+    const auto [entry, added] = centres.try_emplace(row.spins);
+    TripletCoupling& centre = entry->second;
+    if (added) centre = {row.spins, row.spins.centre(), {}, row.origin, row.source};
+    for (int mu = 0; mu < 3; ++mu) {
+      centre.tensor[mu] -= row.tensor[mu];
+      if (!is_given(centre.origin[mu])) centre.origin[mu] = row.origin[mu];
+    }
   }
-  for (const auto& [spins, centre] : centres) result.push_back(centre);
+  std::vector<TripletCoupling> implied;
+  implied.reserve(centres.size());
+  for (const auto& [spins, centre] : centres) implied.push_back(as_derived(centre));
+  std::vector<TripletCoupling> result = triplets;
+  supplement(result, implied);
   return result;
 }
 
 std::size_t expand_by_symmetry(Couplings& couplings, const SpaceGroup& group) {
   const std::size_t before = row_count(couplings);
-  // Without the rows k = i, exchanging i and j would give those of k = j and leave others wanting.
-  const bool implied_centres = !lists_centre_rows(couplings.triplets);
   expand_rows(couplings.pairs, group);
-  expand_rows(couplings.triplets, group);
+  expand_triplets(couplings.triplets, group);
   expand_rows(couplings.quadruplets, group);
-  if (implied_centres) {
-    std::erase_if(couplings.triplets,
-                  [](const TripletCoupling& row) { return row.k == row.spins.centre(); });
-  }
   return row_count(couplings) - before;
 }
 
@@ -205,9 +261,9 @@ std::size_t add_reversed_pairs(Couplings& couplings) {
     PairCoupling& image = couplings.pairs.emplace_back(as_derived(reversed(row)));
     for (const int n : {1, 2, 5}) std::swap(image.origin[n], image.origin[3 * (n % 3) + n / 3]);
   }
-  const bool listed_centres = lists_centre_rows(couplings.triplets);
+  const std::set<SpinPair> centred = pairs_with_centre_row(couplings.triplets);
   for (const TripletCoupling& row : rows_without_reverse(with_centre_rows(couplings.triplets))) {
-    if (listed_centres || row.k != row.spins.j)
+    if (row.k != row.spins.j || centred.contains(row.spins))
       couplings.triplets.push_back(as_derived(reversed(row)));
   }
   for (const QuadrupletCoupling& row :
