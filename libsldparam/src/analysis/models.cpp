@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include "analysis/coupling_rows.hpp"
 #include "sldparam/analysis/magnetoelastic.hpp"
 
@@ -126,6 +128,20 @@ std::vector<TripletCoupling> neel_triplets(const Crystal& crystal,
   });
 }
 
+// True if `part` of any of the rows is more than the round-off of the whole.
+template <class Row, class Part>
+bool holds_part(const std::vector<Row>& rows, Part part) {
+  return std::ranges::any_of(rows, [&](const Row& row) {
+    return std::ranges::any_of(blocks_of(row), [&](const Mat3& block) {
+      return part(row.spins, block) > 1e-9 * (1 + largest_element(block));
+    });
+  });
+}
+
+double anisotropy_of(const SpinPair&, const Mat3& tensor) {
+  return largest_element(symmetric_traceless_part(tensor));
+}
+
 }  // namespace
 
 void add_neel_model(Parameters& parameters, double b1, double b2) {
@@ -136,6 +152,12 @@ void add_neel_model(Parameters& parameters, double b1, double b2) {
         fmt::format("B1 and B2 define a Neel model for cubic crystals only, and this one is {}",
                     name_of(group.system())),
         "give the spin-lattice tensors as a table with --slc");
+  }
+  if (holds_part(parameters.couplings.triplets, anisotropy_of)) {
+    throw Error(
+        "the input has anisotropic spin-lattice tensors already, so a Neel model would add to "
+        "their B1 and B2",
+        "leave out --neel, or give it with an input that has no such tensors");
   }
   const std::vector<SpinPair> pairs = nearest_spin_shells(crystal, 1)[0];
   const auto response = [&](double g, double slope) {
@@ -173,6 +195,16 @@ void add_neel_model(Parameters& parameters, double b1, double b2) {
 
 void add_exchange_gradient(Parameters& parameters, const std::vector<double>& per_shell) {
   const auto shells = nearest_spin_shells(parameters.crystal, per_shell.size());
+  std::set<SpinPair> changed;
+  for (std::size_t n = 0; n < shells.size(); ++n) {
+    if (per_shell[n] != 0) changed.insert(shells[n].begin(), shells[n].end());
+  }
+  if (holds_part(parameters.couplings.triplets, [&](const SpinPair& spins, const Mat3& block) {
+        return changed.contains(spins) ? std::abs(isotropic_part(block)) : 0;
+      })) {
+    parameters.provenance.warnings.emplace_back(
+        "--dj-dr adds to the isotropic spin-lattice coupling that these bonds have already");
+  }
   std::string values;
   for (std::size_t n = 0; n < shells.size(); ++n) {
     add_triplets(parameters.couplings,
@@ -188,6 +220,12 @@ void add_exchange_gradient(Parameters& parameters, const std::vector<double>& pe
 void add_uniaxial_anisotropy(Parameters& parameters, double k, const Vec3& axis) {
   if (norm(axis) == 0)
     throw Error("the anisotropy axis has no length", "give a direction such as 0,0,1");
+  if (holds_part(parameters.couplings.pairs, [](const SpinPair& spins, const Mat3& block) {
+        return spins.on_site() ? anisotropy_of(spins, block) : 0;
+      })) {
+    parameters.provenance.warnings.emplace_back(
+        "--anisotropy adds to the on-site anisotropy that the input has already");
+  }
   const Vec3 e = normalized(axis);
   for (int i = 0; i < parameters.crystal.site_count(); ++i) {
     change_pairs(parameters.couplings, spin_pairs(parameters.crystal, i, {i, {}}),

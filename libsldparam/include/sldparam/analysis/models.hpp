@@ -11,7 +11,8 @@ namespace sldparam {
 
 /// The Néel bond energy −g(r) [(e·S_i)(e·S_j) − S_i·S_j/3] on the nearest pairs of spins of a cubic
 /// crystal, with g and dg/dr chosen to give `b1` and `b2` (Pa). It is the symmetric anisotropic
-/// exchange of those bonds, so it replaces what the input gave for that.
+/// exchange of those bonds, so it replaces what the input gave for that. Spin-lattice tensors
+/// with such a part are refused, because B1 and B2 would add.
 void add_neel_model(Parameters& parameters, double b1, double b2);
 
 /// Isotropic spin-lattice coupling from dJ/dr in meV/Å, one value per shell of spins, nearest

@@ -1,0 +1,27 @@
+"""Results that would mislead are refused, left unset or marked."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from generated import KkrRun, write_pair_table
+
+UNIT = np.eye(3)
+NEEL = ["--neel", "-3.43,7.83"]
+ELASTIC = ["--elastic", "243.1,138.1,121.9"]
+
+
+def says(texts, phrase):
+    return any(phrase in text for text in texts)
+
+
+def test_models_do_not_add_up_silently(sldparam, example):
+    models = ["--dj-dr", "10", "--anisotropy", "0.1"]
+    assert not says(sldparam.json("convert", "kkr.out", *models, "-o", "a.h5")["warnings"], "adds")
+    assert sldparam.json("magnetoelastic", "a.h5", *NEEL)["constants"]["B1"] == approx(-3.43e6)
+    warnings = sldparam.json("info", "a.h5", *models)["warnings"]
+    assert says(warnings, "--dj-dr adds") and says(warnings, "--anisotropy adds")
+
+    sldparam("convert", "kkr.out", *NEEL, "-o", "b.h5")
+    assert "leave out --neel" in sldparam.fails("magnetoelastic", "b.h5", *NEEL)
+    assert not says(sldparam.json("info", "b.h5", *models)["warnings"], "adds")
