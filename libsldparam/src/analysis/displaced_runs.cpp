@@ -4,6 +4,7 @@
 
 #include "analysis/cell_match.hpp"
 #include "analysis/coupling_rows.hpp"
+#include "analysis/run_atoms.hpp"
 #include "sldparam/analysis/finite_differences.hpp"
 #include "sldparam/detail/linear_algebra.hpp"
 
@@ -233,6 +234,11 @@ void warn_of_overlap(const Crystal& crystal, const std::vector<TripletCoupling>&
 }
 
 }  // namespace
+
+std::vector<Neighbor> atoms_of_displaced_run(const Crystal& reference, const Crystal& run,
+                                             const std::string& name) {
+  return identify(reference, run, name).atoms;
+}
 
 void differentiate_by_displacement(Parameters& reference, const std::vector<Parameters>& runs,
                                    const std::vector<std::string>& names) {

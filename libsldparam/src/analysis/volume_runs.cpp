@@ -2,6 +2,7 @@
 
 #include "analysis/cell_match.hpp"
 #include "analysis/coupling_rows.hpp"
+#include "analysis/run_atoms.hpp"
 #include "sldparam/analysis/finite_differences.hpp"
 #include "sldparam/detail/linear_algebra.hpp"
 
@@ -24,7 +25,21 @@ double slope_at_origin(const std::vector<std::array<double, 2>>& points) {
   return (detail::pseudo_inverse(design) * values)[0];
 }
 
+CellMatch match_run(const Crystal& reference, const Crystal& run, const std::string& name) {
+  const auto match = match_cells(run, reference, largest_stretch);
+  if (!match || std::abs(match->scale - 1) < 1e-4) {
+    throw Error({name}, "this is not the reference crystal at another volume",
+                "give runs whose lattice constant differs by 0.01 to 15 %");
+  }
+  return *match;
+}
+
 }  // namespace
+
+std::vector<Neighbor> atoms_of_volume_run(const Crystal& reference, const Crystal& run,
+                                          const std::string& name) {
+  return match_run(reference, run, name).atoms;
+}
 
 void differentiate_by_volume(Parameters& reference, const std::vector<Parameters>& runs,
                              const std::vector<std::string>& names) {
@@ -34,15 +49,11 @@ void differentiate_by_volume(Parameters& reference, const std::vector<Parameters
   std::vector<std::vector<std::array<double, 2>>> changes(pairs.size());  // of r and of J
   for (std::size_t n = 0; n < runs.size(); ++n) {
     const Crystal& other = runs[n].crystal;
-    const auto match = match_cells(other, crystal, largest_stretch);
-    if (!match || std::abs(match->scale - 1) < 1e-4) {
-      throw Error({names[n]}, "this is not the reference crystal at another volume",
-                  "give runs whose lattice constant differs by 0.01 to 15 %");
-    }
+    const CellMatch match = match_run(crystal, other, names[n]);
     for (const PairCoupling& pair : runs[n].couplings.pairs) {
       const auto j =
-          match->reach(crystal, pair.spins.i, other.separation(pair.spins.i, pair.spins.j));
-      const auto entry = j ? index.find({{match->atoms[pair.spins.i].site, *j, pair.spins.species_i,
+          match.reach(crystal, pair.spins.i, other.separation(pair.spins.i, pair.spins.j));
+      const auto entry = j ? index.find({{match.atoms[pair.spins.i].site, *j, pair.spins.species_i,
                                           pair.spins.species_j}})
                            : index.end();
       if (entry == index.end() || pair.spins.on_site()) continue;

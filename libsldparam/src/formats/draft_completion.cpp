@@ -3,67 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <map>
 #include <set>
 #include <utility>
 
 #include "analysis/cell_match.hpp"
+#include "formats/sign_rule.hpp"
 
 namespace sldparam {
 namespace {
-
-const Species& species_at(const Crystal& crystal, int site, int index) {
-  return crystal.sites[site].species[index];
-}
-
-// A centre whose printed J add up to less than zero is not stable in the state it was computed in.
-template <class Row>
-void warn_of_negative_sums(const Crystal& crystal, const std::vector<Row>& rows,
-                           const Reading& reading) {
-  std::map<std::pair<int, int>, double> printed_sums;
-  for (const Row& row : rows) {
-    const SpinPair& spins = row.spins;
-    printed_sums[{spins.i, spins.species_i}] -=
-        species_at(crystal, spins.j.site, spins.species_j).concentration * row.tensor[0].x;
-  }
-  double largest = 0;
-  for (const auto& [centre, sum] : printed_sums) largest = std::max(largest, std::abs(sum));
-  for (const auto& [centre, sum] : printed_sums) {
-    if (sum > -0.1 * largest || sum == 0 || crystal.spin_sign(centre.first, centre.second) == 0)
-      continue;
-    reading.warn(
-        fmt::format("the printed J of {} add up to {:.1f} meV, against the state they were "
-                    "computed in. If the table's signs are "
-                    "already absolute, --sign-rule as-printed keeps them whatever the moments",
-                    species_at(crystal, centre.first, centre.second).label, sum));
-    return;
-  }
-}
-
-// The signs of small induced moments count too, so the spin threshold plays no part.
-template <class Row>
-void apply_sign_rule(const Crystal& crystal, std::vector<Row>& rows, const Reading& reading) {
-  if (rows.empty()) return;
-  warn_of_negative_sums(crystal, rows, reading);
-  if (reading.options.sign_rule == SignRule::as_printed) {
-    reading.assume("sign rule 'as-printed': no J is flipped for antiparallel moments");
-    return;
-  }
-  const auto down = [&](int site, int index) {
-    return species_at(crystal, site, index).moment.value_or(0) < 0;
-  };
-  int flipped = 0;
-  for (Row& row : rows) {
-    if (down(row.spins.i, row.spins.species_i) == down(row.spins.j.site, row.spins.species_j))
-      continue;
-    row.tensor = -1 * row.tensor;
-    ++flipped;
-  }
-  if (flipped > 0)
-    reading.assume(fmt::format(
-        "sign rule 'moments': {} rows between antiparallel moments are flipped (--sign-rule)",
-        flipped));
-}
 
 void report_completion(const CompletedPairs& completed, const SpaceGroup& group,
                        const Reading& reading) {
@@ -141,7 +88,16 @@ void merge(Draft other, Draft& draft, std::vector<PartialRun>& runs, const Readi
   };
   const auto match = match_cells(other.crystal, draft.crystal, usual_stretch);
   if (!match) throw mismatch();
-  if (other.from_sprkkr) apply_sign_rule(other.crystal, other.partial, reading);
+  Crystal state = other.computed;
+  adopt_moments(state, state_of_run(draft.computed, draft.crystal), match->atoms);
+  if (other.from_sprkkr && reading.options.sign_rule == SignRule::moments &&
+      lacks_moments(other.computed) && lacks_moments(draft.computed) &&
+      orders_differ(state, other.crystal)) {
+    throw Error(file,
+                "this run has no moments, and --moment names other atoms in it than in the input",
+                "put the converged potential of each run beside its table");
+  }
+  apply_sign_rule(other, state, reading);
   for (PartialPair row : other.partial) {
     const auto j = match->reach(draft.crystal, row.spins.i,
                                 other.crystal.separation(row.spins.i, row.spins.j));
@@ -161,10 +117,8 @@ void merge(Draft other, Draft& draft, std::vector<PartialRun>& runs, const Readi
 }  // namespace
 
 Couplings complete_couplings(Draft draft, std::vector<Draft> turned, const Reading& reading) {
-  if (draft.from_sprkkr) {
-    apply_sign_rule(draft.crystal, draft.partial, reading);
-    apply_sign_rule(draft.crystal, draft.couplings.pairs, reading);
-  }
+  apply_sign_rule(draft, state_of_run(draft.computed, draft.crystal), reading);
+  if (draft.from_sprkkr) note_changed_order(draft.computed, draft.crystal, reading);
   std::vector<PartialRun> runs{draft.run};
   for (Draft& other : turned) merge(std::move(other), draft, runs, reading);
   if (!draft.from_sprkkr && draft.partial.empty()) return std::move(draft.couplings);

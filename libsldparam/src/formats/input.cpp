@@ -3,11 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <functional>
 
+#include "analysis/run_atoms.hpp"
 #include "formats/coupling_table.hpp"
 #include "formats/draft_completion.hpp"
 #include "formats/lattice_options.hpp"
 #include "formats/registry.hpp"
+#include "formats/sign_rule.hpp"
 #include "formats/species_options.hpp"
 #include "sldparam/analysis/checks.hpp"
 #include "sldparam/analysis/finite_differences.hpp"
@@ -31,7 +34,18 @@ void apply_crystal_options(Crystal& crystal, const Reading& reading) {
   apply_species_options(crystal, reading);
 }
 
-void read_saved(const fs::path& path, Parameters& parameters, const Reading& reading) {
+// What an input gives that is used along with the options.
+struct Leftovers {
+  std::vector<TextFile> tables;
+  std::optional<ForceConstantSource> force_constants;
+  Crystal state;  // with the moments that the couplings were computed for
+};
+
+// Gives a run for finite differences the moments that it lacks. Empty for the main input.
+using MomentSource = std::function<void(Crystal&)>;
+
+Leftovers read_saved(const fs::path& path, Parameters& parameters, const Reading& reading,
+                     const MomentSource& supply_moments) {
   const InputOptions& options = reading.options;
   if (options.structure || !options.merge.empty() || options.uppasd_old_dm_sign ||
       options.sign_rule != SignRule::moments) {
@@ -43,17 +57,21 @@ void read_saved(const fs::path& path, Parameters& parameters, const Reading& rea
   parameters.provenance.inputs.push_back(
       {path.string(), "parameter file",
        hashable ? detail::sha256_of(detail::read_bytes(path)) : ""});
-  apply_crystal_options(parameters.crystal, reading);
+  Crystal given = parameters.crystal;
+  apply_crystal_options(given, reading);
+  if (options.pairs.empty() && follows_sign_rule(parameters)) {
+    if (supply_moments) supply_moments(given);
+    require_settled_signs(parameters, given, {path.string()});
+    note_changed_order(parameters.crystal, given, reading);
+  }
+  Leftovers leftovers{{}, {}, state_of_run(parameters.crystal, given)};
+  parameters.crystal = std::move(given);
+  return leftovers;
 }
 
-// What a text input gives that is used along with the options.
-struct Leftovers {
-  std::vector<TextFile> tables;
-  std::optional<ForceConstantSource> force_constants;
-};
-
-Leftovers read_text_input(const fs::path& path, Parameters& parameters, const Reading& reading) {
-  Leftovers leftovers{{TextFile::load(path)}, {}};
+Leftovers read_text_input(const fs::path& path, Parameters& parameters, const Reading& reading,
+                          const MomentSource& supply_moments) {
+  Leftovers leftovers{{TextFile::load(path)}, {}, {}};
   Draft draft = read_draft(leftovers.tables[0], reading);
   if (!is_coupling_table(leftovers.tables[0])) leftovers.tables.clear();
   leftovers.force_constants = std::move(draft.force_constants);
@@ -63,12 +81,15 @@ Leftovers read_text_input(const fs::path& path, Parameters& parameters, const Re
   own_structure.structure.reset();
   std::vector<Draft> turned;
   for (const fs::path& other : reading.options.merge) {
-    apply_crystal_options(
-        turned.emplace_back(read_draft(TextFile::load(other), {own_structure, reading.provenance}))
-            .crystal,
-        reading);
+    Draft& run =
+        turned.emplace_back(read_draft(TextFile::load(other), {own_structure, reading.provenance}));
+    run.computed = run.crystal;
+    apply_crystal_options(run.crystal, reading);
   }
+  if (supply_moments && draft.from_sprkkr) supply_moments(draft.crystal);
+  draft.computed = draft.crystal;
   apply_crystal_options(draft.crystal, reading);
+  leftovers.state = state_of_run(draft.computed, draft.crystal);
   parameters.crystal = draft.crystal;
   parameters.couplings = complete_couplings(std::move(draft), std::move(turned), reading);
   reading.assume("unless given, masses are standard atomic weights and g = 2.0023");
@@ -149,17 +170,27 @@ void adjust_couplings(Parameters& parameters, const Reading& reading) {
   }
 }
 
+Parameters read_any(const fs::path& path, const InputOptions& options,
+                    const MomentSource& supply_moments);
+
 // The runs join the inputs, and their rows keep pointing at their own files.
-std::vector<Parameters> read_runs(const std::vector<fs::path>& paths, const Reading& reading) {
+std::vector<Parameters> read_runs(const std::vector<fs::path>& paths, const Crystal& reference,
+                                  const Reading& reading) {
   const InputOptions& given = reading.options;
   InputOptions options;
   options.pairs_unit = given.pairs_unit;
   options.positions = given.positions;
   options.hamiltonian = given.hamiltonian;
   options.sign_rule = given.sign_rule;
+  const auto atoms_of = given.displaced.empty() ? atoms_of_volume_run : atoms_of_displaced_run;
   std::vector<Parameters> runs;
   for (const fs::path& path : paths) {
-    Parameters& run = runs.emplace_back(read_input(path, options));
+    const auto supply_moments = [&](Crystal& crystal) {
+      if (!lacks_moments(crystal)) return;
+      adopt_moments(crystal, reference, atoms_of(reference, crystal, path.string()));
+      reading.assume("runs without moments are taken to have those of the reference");
+    };
+    Parameters& run = runs.emplace_back(read_any(path, options, supply_moments));
     if (run.couplings.pairs.empty())
       throw Error({path.string()}, "this run has no pair couplings",
                   "give the output of an exchange calculation");
@@ -176,7 +207,7 @@ std::vector<Parameters> read_runs(const std::vector<fs::path>& paths, const Read
   return runs;
 }
 
-void add_derivatives(Parameters& parameters, const Reading& reading) {
+void add_derivatives(Parameters& parameters, const Crystal& state, const Reading& reading) {
   const InputOptions& options = reading.options;
   const auto& paths = options.displaced.empty() ? options.volumes : options.displaced;
   if (paths.empty()) return;
@@ -187,28 +218,29 @@ void add_derivatives(Parameters& parameters, const Reading& reading) {
   }
   const auto differentiate =
       options.displaced.empty() ? differentiate_by_volume : differentiate_by_displacement;
-  differentiate(parameters, read_runs(paths, reading), {paths.begin(), paths.end()});
+  differentiate(parameters, read_runs(paths, state, reading), {paths.begin(), paths.end()});
 }
 
-}  // namespace
-
-Parameters read_input(const fs::path& path, const InputOptions& options) {
+Parameters read_any(const fs::path& path, const InputOptions& options,
+                    const MomentSource& supply_moments) {
   Parameters parameters;
   const Reading reading{options, parameters.provenance};
-  Leftovers leftovers;
-  if (detail::Hdf5Node::is_hdf5(path)) {
-    read_saved(path, parameters, reading);
-  } else {
-    leftovers = read_text_input(path, parameters, reading);
-  }
+  const auto read = detail::Hdf5Node::is_hdf5(path) ? read_saved : read_text_input;
+  Leftovers leftovers = read(path, parameters, reading, supply_moments);
   add_tables(std::move(leftovers.tables), parameters, reading);
-  add_derivatives(parameters, reading);
+  add_derivatives(parameters, leftovers.state, reading);
   adjust_couplings(parameters, reading);
   report_species(parameters.crystal, parameters.couplings, reading);
   add_lattice(parameters, leftovers.force_constants, reading);
   if (options.frame) parameters.frame = *options.frame;
   if (parameters.frame == FrameRule::neighbor) axis_translations(parameters.crystal);
   return parameters;
+}
+
+}  // namespace
+
+Parameters read_input(const fs::path& path, const InputOptions& options) {
+  return read_any(path, options, {});
 }
 
 }  // namespace sldparam

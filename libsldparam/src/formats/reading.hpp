@@ -46,7 +46,8 @@ struct ForceConstantSource {
 /// A reader's result, before the options and symmetry are applied.
 struct Draft {
   Crystal crystal;
-  Couplings couplings;               ///< tensors that the input gives in full
+  Crystal computed;     ///< `crystal` before the options, with the moments that the run had
+  Couplings couplings;  ///< tensors that the input gives in full
   std::vector<PartialPair> partial;  ///< pairs of which it gives the parts that `run` knows
   PartialRun run;
   std::optional<ForceConstantSource> force_constants;

@@ -1,0 +1,151 @@
+#include "formats/sign_rule.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+namespace sldparam {
+namespace {
+
+// Parameter files are recognised by this text, so it must not change.
+constexpr const char* as_printed_note =
+    "sign rule 'as-printed': no J is flipped for antiparallel moments";
+
+bool has_sign(const Species& species) { return species.moment.value_or(0) != 0; }
+
+const Species& species_at(const Crystal& crystal, int site, int index) {
+  return crystal.sites[site].species[index];
+}
+
+// A centre whose printed J add up to less than zero is not stable in the state it was computed in.
+template <class Row>
+void warn_of_negative_sums(const Crystal& crystal, const std::vector<Row>& rows,
+                           const Reading& reading) {
+  std::map<std::pair<int, int>, double> printed_sums;
+  for (const Row& row : rows) {
+    const SpinPair& spins = row.spins;
+    printed_sums[{spins.i, spins.species_i}] -=
+        species_at(crystal, spins.j.site, spins.species_j).concentration * row.tensor[0].x;
+  }
+  double largest = 0;
+  for (const auto& [centre, sum] : printed_sums) largest = std::max(largest, std::abs(sum));
+  for (const auto& [centre, sum] : printed_sums) {
+    if (sum > -0.1 * largest || sum == 0 || crystal.spin_sign(centre.first, centre.second) == 0)
+      continue;
+    reading.warn(
+        fmt::format("the printed J of {} add up to {:.1f} meV, against the state they were "
+                    "computed in. If the table's signs are "
+                    "already absolute, --sign-rule as-printed keeps them whatever the moments",
+                    species_at(crystal, centre.first, centre.second).label, sum));
+    return;
+  }
+}
+
+// The signs of small induced moments count too, so the spin threshold plays no part.
+bool is_antiparallel(const Crystal& crystal, const SpinPair& spins) {
+  return (species_at(crystal, spins.i, spins.species_i).moment.value_or(0) < 0) !=
+         (species_at(crystal, spins.j.site, spins.species_j).moment.value_or(0) < 0);
+}
+
+template <class Row>
+void flip_rows(const Crystal& crystal, std::vector<Row>& rows, const Reading& reading) {
+  if (rows.empty()) return;
+  warn_of_negative_sums(crystal, rows, reading);
+  if (reading.options.sign_rule == SignRule::as_printed) {
+    reading.assume(as_printed_note);
+    return;
+  }
+  int flipped = 0;
+  for (Row& row : rows) {
+    if (!is_antiparallel(crystal, row.spins)) continue;
+    row.tensor = -1 * row.tensor;
+    ++flipped;
+  }
+  if (flipped > 0)
+    reading.assume(fmt::format(
+        "sign rule 'moments': {} rows between antiparallel moments are flipped (--sign-rule)",
+        flipped));
+}
+
+}  // namespace
+
+Crystal state_of_run(const Crystal& computed, Crystal given) {
+  for (int site = 0; site < given.site_count(); ++site) {
+    for (int n = 0; n < std::ssize(given.sites[site].species); ++n) {
+      const Species& species = species_at(computed, site, n);
+      if (has_sign(species)) given.sites[site].species[n].moment = species.moment;
+    }
+  }
+  return given;
+}
+
+bool lacks_moments(const Crystal& crystal) {
+  return std::ranges::any_of(crystal.sites, [](const Site& site) {
+    return std::ranges::any_of(site.species,
+                               [](const Species& species) { return !species.moment; });
+  });
+}
+
+void adopt_moments(Crystal& crystal, const Crystal& reference, const std::vector<Neighbor>& atoms) {
+  for (int site = 0; site < crystal.site_count(); ++site) {
+    auto& own = crystal.sites[site].species;
+    const auto& theirs = reference.sites[atoms[site].site].species;
+    for (std::size_t n = 0; n < std::min(own.size(), theirs.size()); ++n) {
+      if (!own[n].moment) own[n].moment = theirs[n].moment;
+    }
+  }
+}
+
+bool orders_differ(const Crystal& a, const Crystal& b) {
+  std::set<bool> reversed;
+  for (int site = 0; site < a.site_count(); ++site) {
+    for (int n = 0; n < std::ssize(a.sites[site].species); ++n) {
+      const double product =
+          species_at(a, site, n).moment.value_or(0) * species_at(b, site, n).moment.value_or(0);
+      if (product != 0) reversed.insert(product < 0);
+    }
+  }
+  return reversed.size() > 1;
+}
+
+void apply_sign_rule(Draft& draft, const Crystal& state, const Reading& reading) {
+  if (!draft.from_sprkkr) return;
+  flip_rows(state, draft.partial, reading);
+  flip_rows(state, draft.couplings.pairs, reading);
+}
+
+bool follows_sign_rule(const Parameters& saved) {
+  const Provenance& provenance = saved.provenance;
+  if (std::ranges::count(provenance.assumptions, as_printed_note) > 0) return false;
+  return std::ranges::any_of(saved.couplings.pairs, [&](const PairCoupling& pair) {
+    if (pair.source.file < 0 || pair.source.file >= std::ssize(provenance.inputs)) return false;
+    const std::string& role = provenance.inputs[pair.source.file].role;
+    return role == "J table" || role == "log";
+  });
+}
+
+void require_settled_signs(const Parameters& saved, const Crystal& given, const Location& where) {
+  const Crystal state = state_of_run(saved.crystal, given);
+  const bool unsettled = std::ranges::any_of(saved.couplings.pairs, [&](const PairCoupling& pair) {
+    return is_antiparallel(state, pair.spins) != is_antiparallel(saved.crystal, pair.spins);
+  });
+  if (unsettled && follows_sign_rule(saved)) {
+    throw Error(where,
+                "this file was made from an SPR-KKR run without its moments, so the signs of its J "
+                "are those for parallel spins",
+                "convert that run again with --moment; add --sign-rule as-printed if its signs are "
+                "absolute");
+  }
+}
+
+void note_changed_order(const Crystal& computed, const Crystal& given, const Reading& reading) {
+  if (orders_differ(computed, given)) {
+    reading.warn(
+        "--moment gives another order than the couplings were computed in: it changes the "
+        "reference order, and the sign of no J");
+  }
+}
+
+}  // namespace sldparam
