@@ -25,3 +25,28 @@ def test_models_do_not_add_up_silently(sldparam, example):
     sldparam("convert", "kkr.out", *NEEL, "-o", "b.h5")
     assert "leave out --neel" in sldparam.fails("magnetoelastic", "b.h5", *NEEL)
     assert not says(sldparam.json("info", "b.h5", *models)["warnings"], "adds")
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        ["--hamiltonian", "+bond"],
+        ["--slc-unit", "meV/bohr"],
+        ["--pairs-unit", "mRy"],
+        ["--positions", "bohr"],
+        ["--easy-axis", "x"],
+        ["--spring-shells", "2"],
+        ["--uppasd-old-dm"],
+    ],
+)
+def test_options_without_a_subject_are_refused(sldparam, example, option):
+    sldparam("convert", "kkr.out")
+    assert "leave out " + option[0] in sldparam.fails("info", "kkr.out", *option)
+    sldparam.fails("info", "kkr.sld.h5", *option)
+
+
+def test_options_for_another_kind_of_input_are_refused(sldparam, model):
+    assert "--structure" in sldparam.fails("info", *model("bcc_neel"), "--structure", "missing")
+    pairs_only = model("bcc_neel")[:3]
+    assert "--slc-unit" in sldparam.fails("info", *pairs_only, "--slc-unit", "meV/bohr")
+    sldparam("info", *pairs_only, "--pairs-unit", "meV")

@@ -8,6 +8,7 @@
 #include "analysis/run_atoms.hpp"
 #include "formats/coupling_table.hpp"
 #include "formats/draft_completion.hpp"
+#include "formats/idle_options.hpp"
 #include "formats/lattice_options.hpp"
 #include "formats/registry.hpp"
 #include "formats/sign_rule.hpp"
@@ -160,7 +161,8 @@ void adjust_couplings(Parameters& parameters, const Reading& reading) {
   if (options.neel) add_neel_model(parameters, (*options.neel)[0], (*options.neel)[1]);
   if (!options.dj_dr.empty()) add_exchange_gradient(parameters, options.dj_dr);
   if (options.anisotropy)
-    add_uniaxial_anisotropy(parameters, *options.anisotropy, options.easy_axis);
+    add_uniaxial_anisotropy(parameters, *options.anisotropy,
+                            options.easy_axis.value_or(Vec3::unit(2)));
   if (options.project) {
     const Projection projection = project_onto_sum_rules(parameters.crystal, parameters.couplings);
     reading.assume(
@@ -240,7 +242,9 @@ Parameters read_any(const fs::path& path, const InputOptions& options,
 }  // namespace
 
 Parameters read_input(const fs::path& path, const InputOptions& options) {
-  return read_any(path, options, {});
+  Parameters parameters = read_any(path, options, {});
+  refuse_idle_options(path, options, parameters.provenance);
+  return parameters;
 }
 
 }  // namespace sldparam

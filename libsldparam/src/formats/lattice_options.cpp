@@ -93,7 +93,8 @@ void add_lattice(Parameters& parameters, const std::optional<ForceConstantSource
   }
   if (!options.springs.empty()) lattice = lattice_from_springs(crystal, options.springs);
   if (options.spring_v0)
-    lattice = lattice_from_spring_strength(crystal, *options.spring_v0, options.spring_shells);
+    lattice = lattice_from_spring_strength(crystal, *options.spring_v0,
+                                           options.spring_shells.value_or(3));
   if (options.force_constants)
     lattice = fitted(read_phonopy(*options.force_constants, reading), crystal, reading);
   if (ways > 0 || !from_input) return;

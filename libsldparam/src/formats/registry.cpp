@@ -33,16 +33,17 @@ struct Format {
   const char* name;
   bool (*recognises)(const TextFile&);
   Draft (*read)(const TextFile&, const Reading&);
+  bool takes_structure = false;
 };
 
 constexpr std::array formats{
-    Format{"SPR-KKR log", sprkkr::is_log, sprkkr::read_log},
+    Format{"SPR-KKR log", sprkkr::is_log, sprkkr::read_log, true},
     Format{"SPR-KKR potential", sprkkr::is_potential, read_bare_structure},
     Format{"SPR-KKR .sys or .str", sprkkr::is_system_file, read_bare_structure},
-    Format{"SPR-KKR pair table", sprkkr::is_pair_table, sprkkr::read_table},
+    Format{"SPR-KKR pair table", sprkkr::is_pair_table, sprkkr::read_table, true},
     Format{"TB2J exchange.out", is_tb2j, read_tb2j},
     Format{"UppASD inpsd.dat", uppasd::is_inpsd, uppasd::read_inpsd},
-    Format{"coupling table", is_coupling_table, read_structure_of_table},
+    Format{"coupling table", is_coupling_table, read_structure_of_table, true},
     Format{"POSCAR", is_poscar, read_bare_structure},
 };
 
@@ -56,7 +57,14 @@ std::vector<std::string> input_formats() {
 
 Draft read_draft(const TextFile& file, const Reading& reading) {
   for (const Format& format : formats) {
-    if (format.recognises(file)) return format.read(file, reading);
+    if (!format.recognises(file)) continue;
+    if (reading.options.structure && !format.takes_structure) {
+      throw Error(file.whole(), fmt::format("this input ({}) has its own structure", format.name),
+                  "leave out --structure");
+    }
+    if (reading.options.uppasd_old_dm_sign && format.read != uppasd::read_inpsd)
+      throw Error(file.whole(), "this is no input of UppASD", "leave out --uppasd-old-dm");
+    return format.read(file, reading);
   }
   throw Error(file.at(0),
               file.size() == 0 ? "the file is empty"

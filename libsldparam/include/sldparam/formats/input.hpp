@@ -44,10 +44,10 @@ struct InputOptions {
   SignRule sign_rule = SignRule::moments;
   bool uppasd_old_dm_sign = false;
 
-  std::vector<double> elastic;      ///< GPa; see `elastic_constants_from`
-  std::vector<double> springs;      ///< meV/Å², by shell
-  std::optional<double> spring_v0;  ///< meV/Å, on `spring_shells` shells
-  int spring_shells = 3;
+  std::vector<double> elastic;                           ///< GPa; see `elastic_constants_from`
+  std::vector<double> springs;                           ///< meV/Å², by shell
+  std::optional<double> spring_v0;                       ///< meV/Å, on `spring_shells` shells
+  std::optional<int> spring_shells;                      ///< 3 unless given
   std::optional<std::filesystem::path> force_constants;  ///< phonopy's
 
   std::optional<FrameRule> frame;
@@ -59,7 +59,7 @@ struct InputOptions {
   std::optional<std::array<double, 2>> neel;  ///< B1 and B2, Pa
   std::vector<double> dj_dr;                  ///< meV/Å, by shell
   std::optional<double> anisotropy;           ///< meV
-  Vec3 easy_axis{0, 0, 1};
+  std::optional<Vec3> easy_axis;              ///< z unless given
 };
 
 /// Reads a parameter file or any of `input_formats()`, recognised by content, follows it to its
