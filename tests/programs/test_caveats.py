@@ -50,3 +50,25 @@ def test_options_for_another_kind_of_input_are_refused(sldparam, model):
     pairs_only = model("bcc_neel")[:3]
     assert "--slc-unit" in sldparam.fails("info", *pairs_only, "--slc-unit", "meV/bohr")
     sldparam("info", *pairs_only, "--pairs-unit", "meV")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["info"],
+        ["magnetoelastic"],
+        ["decompose"],
+        ["spectrum"],
+        ["export", "--to=oommf", "-o", "m"],
+    ],
+)
+def test_every_result_comes_with_the_failed_checks(sldparam, model, tmp_path, command):
+    arguments = model("bcc_neel")
+    assert sldparam.json(*command, *arguments)["warnings"] == []
+    lines = arguments[4].read_text().splitlines(keepends=True)
+    arguments[4] = tmp_path / "cut.csv"
+    arguments[4].write_text("".join(lines[:23]))
+    phrase = "space-group symmetry of J_ij,k"
+    assert " ".join(sldparam.json(*command, *arguments)["warnings"]).count(phrase) == 1
+    result = sldparam.run(*command, *arguments)
+    assert phrase in result.stdout + result.stderr

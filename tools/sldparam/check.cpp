@@ -37,8 +37,9 @@ void print_check(const CheckResult& check, const Provenance& provenance) {
 }
 
 void run(const Arguments& arguments) {
-  const Parameters parameters = arguments.input.read_and_report();
+  const Parameters parameters = arguments.input.read();
   const Provenance& provenance = parameters.provenance;
+  print_remarks(provenance);
   const auto checks = check_couplings(parameters.crystal, parameters.couplings,
                                       find_space_group(parameters.crystal));
   const auto failed = std::ranges::count_if(checks, &CheckResult::failed);

@@ -36,7 +36,8 @@ void run(const Arguments& arguments) {
     return print_json({{"files", names},
                        {"notes", result.notes},
                        {"fit_error_meV", or_null(result.fit_error)},
-                       {"models", parameters.provenance.models}});
+                       {"models", parameters.provenance.models},
+                       {"warnings", parameters.provenance.warnings}});
   }
   print_models(parameters.provenance);
   print_labelled("note", result.notes);

@@ -140,8 +140,12 @@ std::string InputArguments::stem() const {
 
 Parameters InputArguments::read_and_report() const {
   Parameters parameters = read();
-  print_labelled(stderr, "assumed", parameters.provenance.assumptions);
-  print_labelled(stderr, "warning", parameters.provenance.warnings);
+  Provenance& provenance = parameters.provenance;
+  provenance.warnings =
+      warnings_with_failures(check_couplings(parameters.crystal, parameters.couplings,
+                                             find_space_group(parameters.crystal)),
+                             provenance);
+  print_remarks(provenance);
   return parameters;
 }
 

@@ -18,6 +18,7 @@ struct InputArguments {
   [[nodiscard]] std::string stem() const;
   [[nodiscard]] Parameters read() const { return read_input(path, options); }
   /// For commands that print no summary: says on standard error what was assumed and is missing.
+  /// Failed checks join the warnings.
   [[nodiscard]] Parameters read_and_report() const;
 };
 

@@ -110,7 +110,8 @@ Json spectrum_json(const Parameters& parameters, const std::vector<PathPoint>& p
              {"spin_weight", nullptr},
              {"lattice_weight", nullptr},
              {"notes", Json::array()},
-             {"models", parameters.provenance.models}};
+             {"models", parameters.provenance.models},
+             {"warnings", parameters.provenance.warnings}};
   const auto constants = force_constants(crystal, parameters.lattice);
   for (const PathPoint& point : path) {
     bands["labels"].push_back(point.label);

@@ -19,16 +19,13 @@ struct Summary {
         shells(coupling_shells(p.crystal, spin_spin_tensors(p.couplings))),
         curie(mean_field_curie_temperature(p.crystal, p.couplings)),
         checks(check_couplings(p.crystal, p.couplings, group)),
-        warnings(p.provenance.warnings) {
+        warnings(warnings_with_failures(checks, p.provenance)) {
     const auto& printed = p.provenance.printed_curie_temperature;
     if (curie && printed && std::abs(*curie / *printed - 1) > 0.01) {
       warnings.push_back(
           fmt::format("the mean-field Curie temperature is {:.1f} % off the log's own: the pairs "
                       "may be cut off, or the log uses another formula",
                       100 * std::abs(*curie / *printed - 1)));
-    }
-    for (const CheckResult& check : checks) {
-      if (check.failed()) warnings.push_back(describe_failure(check, p.provenance));
     }
   }
 

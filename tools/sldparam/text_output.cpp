@@ -2,7 +2,19 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace sldparam::cli {
+namespace {
+
+std::string describe_failure(const CheckResult& check, const Provenance& provenance) {
+  const std::string place = provenance.locate(check.worst).text();
+  return fmt::format("{}: {}{:.3g} {} ({:.3g} % of the largest term){}", check.title,
+                     check.key.ends_with("decay") ? "" : "off by ", check.size.value_or(0),
+                     check.unit, 100 * check.relative, place.empty() ? "" : " at " + place);
+}
+
+}  // namespace
 
 void print_labelled(std::FILE* stream, const std::string& label,
                     const std::vector<std::string>& items) {
@@ -19,11 +31,20 @@ void print_labelled(std::FILE* stream, const std::string& label,
 
 void print_models(const Provenance& provenance) { print_labelled("MODEL", provenance.models); }
 
-std::string describe_failure(const CheckResult& check, const Provenance& provenance) {
-  const std::string place = provenance.locate(check.worst).text();
-  return fmt::format("{}: {}{:.3g} {} ({:.3g} % of the largest term){}", check.title,
-                     check.key.ends_with("decay") ? "" : "off by ", check.size.value_or(0),
-                     check.unit, 100 * check.relative, place.empty() ? "" : " at " + place);
+void print_remarks(const Provenance& provenance) {
+  print_labelled(stderr, "assumed", provenance.assumptions);
+  print_labelled(stderr, "warning", provenance.warnings);
+}
+
+std::vector<std::string> warnings_with_failures(const std::vector<CheckResult>& checks,
+                                                const Provenance& provenance) {
+  std::vector<std::string> warnings = provenance.warnings;
+  for (const CheckResult& check : checks) {
+    if (!check.failed()) continue;
+    const std::string text = describe_failure(check, provenance);
+    if (std::ranges::count(warnings, text) == 0) warnings.push_back(text);
+  }
+  return warnings;
 }
 
 }  // namespace sldparam::cli

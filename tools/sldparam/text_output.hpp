@@ -19,8 +19,12 @@ inline void print_labelled(const std::string& label, const std::vector<std::stri
 /// Says which numbers are not ab initio, if any.
 void print_models(const Provenance& provenance);
 
-/// A failed check in one sentence, with its worst row.
-std::string describe_failure(const CheckResult& check, const Provenance& provenance);
+/// Prints the assumptions and warnings on standard error.
+void print_remarks(const Provenance& provenance);
+
+/// The warnings, and a sentence for each failed check that is not yet among them.
+std::vector<std::string> warnings_with_failures(const std::vector<CheckResult>& checks,
+                                                const Provenance& provenance);
 
 /// What to do without spin-lattice tensors.
 inline constexpr const char* how_to_get_slc =
