@@ -72,3 +72,12 @@ def test_every_result_comes_with_the_failed_checks(sldparam, model, tmp_path, co
     assert " ".join(sldparam.json(*command, *arguments)["warnings"]).count(phrase) == 1
     result = sldparam.run(*command, *arguments)
     assert phrase in result.stdout + result.stderr
+
+
+def test_project_says_what_becomes_of_b1_and_b2(sldparam, tmp_path, model):
+    run = KkrRun(2.5, UNIT, [((0, 0, 0), [("Fe", 1, 2.2)])])
+    table = run.write(tmp_path, lambda a, b, r: 10 * UNIT + 0.1 * np.outer(r, r), 1.5)
+    found = sldparam.json("magnetoelastic", table, *NEEL, "--project")
+    assert says(found["warnings"], f"B1 from -3.4300 to {found['constants']['B1'] / 1e6:.4f} MPa")
+    obedient = sldparam.json("info", *model("bcc_neel"), "--project")
+    assert says(obedient["assumptions"], "--project takes B1") and not obedient["warnings"]

@@ -53,7 +53,8 @@ void run(const Arguments& arguments) {
     if (failed > 0)
       fmt::print(
           "\n--project enforces the sum rules and --symmetrize the symmetries; a tail needs a "
-          "longer-ranged calculation.\n");
+          "longer-ranged calculation.\nBoth options change the tensors, and --project can change "
+          "B1 and B2 entirely: compare them.\n");
   }
   if (arguments.strict && failed > 0)
     throw Error(fmt::format("{} checks fail", failed), "correct the input, or leave out --strict");
