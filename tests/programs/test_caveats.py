@@ -81,3 +81,54 @@ def test_project_says_what_becomes_of_b1_and_b2(sldparam, tmp_path, model):
     assert says(found["warnings"], f"B1 from -3.4300 to {found['constants']['B1'] / 1e6:.4f} MPa")
     obedient = sldparam.json("info", *model("bcc_neel"), "--project")
     assert says(obedient["assumptions"], "--project takes B1") and not obedient["warnings"]
+
+
+@pytest.mark.parametrize("target", ["mumax3", "mumax+", "oommf", "ubermag"])
+def test_b_that_vanishes_for_want_of_data_is_not_exported(sldparam, example, target):
+    sldparam("export", "kkr.out", "--dj-dr", "10", "--to", target, "-o", "out")
+    lines = (example / "out").read_text().splitlines()
+    assert says(lines, "left unset")
+    assert not says([line for line in lines if not line.startswith(("#", "//"))], "B1")
+
+
+def test_isotropic_tensors_give_no_magnetostriction(sldparam, example):
+    arguments = ["magnetoelastic", "kkr.out", "--dj-dr", "10", *ELASTIC]
+    assert sldparam.json(*arguments)["magnetostriction"] is None
+    assert "Magnetostriction is not available" in sldparam(*arguments)
+
+
+@pytest.fixture
+def tetragonal(tmp_path):
+    """A run whose J_zz symmetry leaves open."""
+    run = KkrRun(2.5, np.diag([1, 1, 1.05]), [((0, 0, 0), [("Fe", 1, 2.2)])])
+    return run.write(tmp_path / "run", lambda a, b, r: 10 * UNIT, 1.1)
+
+
+def test_an_assumed_anisotropy_is_marked(sldparam, example, tetragonal):
+    assert "0 J/m^3 (assumed, not computed)" in sldparam("magnetoelastic", tetragonal)
+    assert sldparam.json("magnetoelastic", tetragonal)["rigid"]["anisotropy_is_assumed"]
+    assert not sldparam.json("magnetoelastic", "kkr.out")["rigid"]["anisotropy_is_assumed"]
+
+
+@pytest.mark.parametrize(
+    "target", "mumax3 mumax+ oommf ubermag uppasd vampire spirit lammps table".split()
+)
+def test_exported_files_carry_the_warnings(sldparam, tmp_path, tetragonal, target):
+    files = sldparam.json("export", tetragonal, "--to", target, "-o", "out/")["files"]
+    text = "".join((tmp_path / name).read_text() for name in files)
+    assert "Warning: symmetry does not determine J_" in text and "--merge)" in text
+    back = {"table": "out/pairs.csv", "uppasd": "out/inpsd.dat"}.get(target)
+    assert not back or sldparam.json("info", back)["pairs"] == 6
+
+
+def simple_cubic(folder, tensor, axes=UNIT):
+    cell = "".join(" ".join(map(str, row)) + "\n" for row in axes)
+    (folder / "POSCAR").write_text(f"sc\n2.5\n{cell}Fe\n1\nD\n0 0 0\n")
+    write_pair_table(folder / "pairs.csv", [(0, 2.5 * e, tensor) for e in axes])
+    return ["pairs.csv", "--moment", "Fe=2"]
+
+
+def test_an_export_says_that_it_turns_the_axes(sldparam, tmp_path):
+    axes = np.array([[0.8, 0.6, 0], [-0.6, 0.8, 0], [0, 0, 1]])
+    sldparam("export", *simple_cubic(tmp_path, -9 * UNIT, axes), "--to", "mumax3", "-o", "m.mx3")
+    assert "x, y and z of this file are the cube axes" in (tmp_path / "m.mx3").read_text()

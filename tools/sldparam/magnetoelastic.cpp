@@ -79,7 +79,9 @@ Json model_json(const ContinuumModel& model, const Provenance& provenance) {
             {"exchange_stiffness", rigid.stiffness ? Json(trace(*rigid.stiffness) / 3) : Json()},
             {"stiffness", or_null(rigid.stiffness)},
             {"anisotropy", or_null(rigid.anisotropy)},
-            {"spiralization", or_null(rigid.spiralization)}}},
+            {"anisotropy_is_assumed", model.anisotropy_is_assumed},
+            {"spiralization", or_null(rigid.spiralization)},
+            {"spiralization_is_assumed", model.spiralization_is_assumed}}},
           {"convergence", convergence},
           {"tensors", if_available(model.tensors)},
           {"notes", model.notes},
@@ -99,7 +101,9 @@ std::string matrix_text(Mat3 m, double noise, const char* unit) {
   return text + unit;
 }
 
-void print_rigid(const RigidConstants& rigid) {
+void print_rigid(const ContinuumModel& model) {
+  const RigidConstants& rigid = model.rigid;
+  const auto mark = [](bool assumed) { return assumed ? " (assumed, not computed)" : ""; };
   const auto line = [](const char* name, const std::string& value) {
     fmt::print("  {:<26} {}\n", name, value);
   };
@@ -110,10 +114,12 @@ void print_rigid(const RigidConstants& rigid) {
                                        : "not available: give --moment");
   line("exchange stiffness",
        rigid.stiffness ? matrix_text(*rigid.stiffness, 1e-19, "J/m") : no_pairs);
-  line("anisotropy K_ab m_a m_b",
-       rigid.anisotropy ? matrix_text(*rigid.anisotropy, 1e-2, "J/m^3") : no_pairs);
-  line("spiralisation",
-       rigid.spiralization ? matrix_text(*rigid.spiralization, 1e-11, "J/m^2") : no_pairs);
+  line("anisotropy K_ab m_a m_b", rigid.anisotropy ? matrix_text(*rigid.anisotropy, 1e-2, "J/m^3") +
+                                                         mark(model.anisotropy_is_assumed)
+                                                   : no_pairs);
+  line("spiralisation", rigid.spiralization ? matrix_text(*rigid.spiralization, 1e-11, "J/m^2") +
+                                                  mark(model.spiralization_is_assumed)
+                                            : no_pairs);
 }
 
 void print_constants(const CubicConstants& c, const CubicConstants& on_site,
@@ -164,19 +170,24 @@ void print_convergence(const std::vector<RangeStep>& steps, std::size_t most) {
 }
 
 void print_text(const ContinuumModel& model, const Arguments& arguments) {
-  print_rigid(model.rigid);
+  print_rigid(model);
   if (!model.tensors) {
     fmt::print(
         "\nB1, B2, A1, A2, A3 and D are not available: they need spin-lattice tensors of all three "
         "directions.\nTo get them, {}.\n",
         how_to_get_slc);
+    print_labelled("note", model.notes);
     return;
   }
   const MagnetoelasticTensors& t = *model.tensors;
   print_constants(*model.constants, *model.on_site, *model.printed);
   print_named("Uniaxial constants / MPa", if_available(model.uniaxial), megapascal);
   print_named("Magnetostriction / 1e-6", magnetostriction_json(model), 1e-6);
-  if (!model.elastic) fmt::print("Magnetostriction is not available: give --elastic\n");
+  if (!model.b_is_known) {
+    fmt::print("Magnetostriction is not available: B is zero only for want of data\n");
+  } else if (!model.elastic) {
+    fmt::print("Magnetostriction is not available: give --elastic\n");
+  }
   fmt::print("Exchange stress: {}\n",
              matrix_text((1 / megapascal) * t.exchange_stress, 1e-5, "MPa"));
   print_convergence(model.convergence, arguments.convergence ? model.convergence.size() : 4);

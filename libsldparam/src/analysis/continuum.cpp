@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "sldparam/analysis/phonons.hpp"
 #include "sldparam/detail/linear_algebra.hpp"
 
@@ -15,19 +17,53 @@ bool resists_every_strain(const ElasticConstants& constants) {
   return values.front() > 1e-8 * values.back();
 }
 
-void note_absent_parts(const Couplings& couplings, std::vector<std::string>& notes) {
+void note_rigid_limits(const Parameters& parameters, ContinuumModel& model) {
+  bool assumed = false;
+  bool assumed_dmi = false;
+  for (const PairCoupling& pair : parameters.couplings.pairs) {
+    if (reference_weight(parameters.crystal, pair.spins) == 0) continue;
+    for (int n = 0; n < 9; ++n) {
+      if (pair.origin[n] != Origin::assumed) continue;
+      assumed = true;
+      assumed_dmi = assumed_dmi || n / 3 != n % 3;
+    }
+  }
+  const bool has_inversion = std::ranges::any_of(
+      model.group.operations,
+      [](const SymmetryOperation& operation) { return trace(operation.rotation) < -2.999; });
+  model.anisotropy_is_assumed = assumed && model.group.system() != CrystalSystem::cubic;
+  model.spiralization_is_assumed = assumed_dmi && !has_inversion;
+  if (model.anisotropy_is_assumed)
+    model.notes.emplace_back(
+        "the anisotropy rests on assumed components of J_ij, and is no computed value");
+  if (model.spiralization_is_assumed)
+    model.notes.emplace_back(
+        "the spiralisation rests on assumed components of J_ij, and is no computed value");
+}
+
+void note_absent_parts(const Couplings& couplings, ContinuumModel& model) {
+  auto& notes = model.notes;
   double isotropic = 0;
-  double anisotropic = 0;
+  double symmetric = 0;
+  double antisymmetric = 0;
   for (const TripletCoupling& row : couplings.triplets) {
     for (const Mat3& block : row.tensor) {
       isotropic += std::abs(isotropic_part(block));
-      anisotropic += norm(block - isotropic_part(block) * Mat3::identity());
+      symmetric += norm(symmetric_traceless_part(block));
+      antisymmetric += norm(dm_vector(block));
     }
   }
-  if (anisotropic < 1e-12 * isotropic)
+  const double anisotropic = symmetric + antisymmetric;
+  model.b_is_known = symmetric > 1e-12 * (isotropic + antisymmetric);
+  if (anisotropic <= 1e-12 * isotropic) {
     notes.emplace_back(
         "the spin-lattice tensors are isotropic: B and D vanish for want of data, which says "
         "nothing about the material");
+  } else if (!model.b_is_known) {
+    notes.emplace_back(
+        "the spin-lattice tensors have no symmetric anisotropy: B vanishes for want of data, which "
+        "says nothing about the material");
+  }
   if (isotropic < 1e-12 * anisotropic)
     notes.emplace_back(
         "the spin-lattice tensors are traceless: A vanishes for want of data, which says nothing "
@@ -48,6 +84,7 @@ ContinuumModel continuum_model(const Parameters& parameters) {
         "the crystal does not lie along x, y and z: the constants of its class refer to its own "
         "axes, the tensors to the input's");
   }
+  note_rigid_limits(parameters, model);
   model.tensors = magnetoelastic_tensors(crystal, parameters.couplings);
   if (!model.tensors) return model;
 
@@ -68,14 +105,14 @@ ContinuumModel continuum_model(const Parameters& parameters) {
   if (system != CrystalSystem::cubic)
     model.notes.push_back(fmt::format(
         "the crystal is {}: B1 to A3 are cubic averages, not its constants", name_of(system)));
-  note_absent_parts(parameters.couplings, model.notes);
+  note_absent_parts(parameters.couplings, model);
   if (parameters.frame == FrameRule::neighbor) {
     model.notes.emplace_back(
         "these are the constants of Eq. 1; a simulation in neighbor frames responds differently to "
         "shear");
   }
 
-  if (model.elastic && resists_every_strain(*model.elastic)) {
+  if (model.b_is_known && model.elastic && resists_every_strain(*model.elastic)) {
     if (system == CrystalSystem::cubic)
       model.cubic_magnetostriction = magnetostriction(*model.constants, *model.elastic);
     if (model.uniaxial)

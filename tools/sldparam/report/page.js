@@ -92,13 +92,13 @@ function showConstants() {
     ["anisotropy / (J/m³)", cleaned(rigid.anisotropy, 1e6)], ["spiralisation / (J/m²)", cleaned(rigid.spiralization, 1e-3)],
     ...Object.entries(magnetoelastic.uniaxial ?? {}).map(([name, value]) => [`${name} / Pa`, value]),
     ...Object.entries(magnetoelastic.magnetostriction ?? {})]);
+  for (const note of magnetoelastic.notes) add("p", note);
   if (!constants) {
     add("p", "B1, B2, A1, A2 and A3 are not available without spin-lattice tensors.");
     return;
   }
   table(["", "consistent with the energy", "the supplement's printed formula"], Object.entries(constants).map(
     ([name, value]) => [`${name} / ${name[0] === "B" ? "Pa" : "(J/m)"}`, value, printed[name] ?? "none"]));
-  for (const note of magnetoelastic.notes) add("p", note);
   add("h2", "Convergence with range");
   const grid = newGrid();
   for (const [names, unit] of [[["B1", "B2"], "Pa"], [["A1", "A2", "A3"], "J/m"]]) {

@@ -11,9 +11,14 @@ namespace sldparam {
 struct ContinuumModel {
   SpaceGroup group;
   RigidConstants rigid;
+  /// True if the value rests on components of J_ij that neither the input nor symmetry gave.
+  bool anisotropy_is_assumed = false;
+  bool spiralization_is_assumed = false;
   std::optional<ElasticConstants> elastic;  ///< GPa, relaxed ions, along `group.standard_axes`
 
   std::optional<MagnetoelasticTensors> tensors;
+  /// False without a symmetric anisotropic part in J_ij,k: B is then zero for want of data.
+  bool b_is_known = false;
   std::optional<CubicConstants> constants;  ///< along `group.cube_axes()`
   std::optional<CubicConstants> on_site;    ///< the share of `constants` from j = i
   std::optional<PrintedConstants> printed;

@@ -14,6 +14,7 @@ constexpr const char* convention =
 // What a micromagnetic program can take, along the axes of B1 and B2.
 struct Material {
   ContinuumModel model;
+  std::optional<CubicConstants> constants;  // empty unless the data give B
   double saturation = 0;
   double stiffness = 0;
   Uniaxial anisotropy;
@@ -22,6 +23,10 @@ struct Material {
   double interfacial_dmi = 0;  // D (mz div m − m·grad mz); at most one of the two is not zero
   std::vector<std::string> notes;
 };
+
+std::string components(const Vec3& v) {
+  return fmt::format("{:.4f}, {:.4f}, {:.4f}", v.x, v.y, v.z);
+}
 
 double largest_block(const Tensor4& tensor) {
   double largest = 0;
@@ -52,7 +57,9 @@ void note_magnetoelastic_limits(Material& material) {
   if (!model.tensors)
     return notes.push_back(
         "B1 and B2 are not available without spin-lattice tensors, and are left unset");
-  notes.insert(notes.end(), model.notes.begin(), model.notes.end());
+  if (!model.b_is_known)
+    notes.emplace_back(
+        "B1 and B2 are not available from these spin-lattice tensors, and are left unset");
   if (largest_block(model.tensors->a) > 1e-20)
     notes.emplace_back("dropped: the strain dependence of the exchange stiffness (A1, A2, A3)");
   if (largest_block(model.tensors->d) > 1e-10)
@@ -72,6 +79,13 @@ Material material_of(const Parameters& parameters, bool takes_dmi_tensor) {
                 "export to an atomistic target");
   const Mat3 axes = model.group.cube_axes();
   const auto turned = [&](const Mat3& tensor) { return axes * tensor * transposed(axes); };
+  material.notes = model.notes;
+  if (axes != Mat3::identity()) {
+    material.notes.push_back(
+        fmt::format("x, y and z of this file are the cube axes: ({}), ({}) and ({}) in the input",
+                    components(axes[0]), components(axes[1]), components(axes[2])));
+  }
+  if (model.b_is_known) material.constants = model.constants;
   material.saturation = *rigid.saturation_magnetization;
   material.stiffness = trace(*rigid.stiffness) / 3;
   if (norm(*rigid.anisotropy) > 1e-2)
@@ -118,7 +132,7 @@ Export to_mumax3(const Parameters& parameters) {
                         joined(m.anisotropy.axis, ", "));
   if (m.bulk_dmi != 0) text += fmt::format("Dbulk = {}\n", m.bulk_dmi);
   if (m.interfacial_dmi != 0) text += fmt::format("Dind = {}\n", m.interfacial_dmi);
-  if (const auto& c = m.model.constants) {
+  if (const auto& c = m.constants) {
     text += fmt::format(
         "B1 = {}\nB2 = {}\n// Set the strain with exx, eyy, ezz, exy, exz and eyz. E_mel counts "
         "its shear part twice: trust B_mel.\n",
@@ -150,9 +164,9 @@ Export to_mumax_plus(const Parameters& parameters) {
          {std::pair{"xy", -column.z}, {"xz", column.y}, {"yz", -column.x}})
       set(fmt::format("dmi_tensor.{}{}", "xyz"[d], pair), value);
   }
-  if (m.model.constants) {
-    set("B1", m.model.constants->b1);
-    set("B2", m.model.constants->b2);
+  if (m.constants) {
+    set("B1", m.constants->b1);
+    set("B2", m.constants->b2);
   }
   if (m.model.rigid.density) set("rho", *m.model.rigid.density);
   if (m.model.elastic && m.model.rigid.density && m.model.group.system() == CrystalSystem::cubic) {
@@ -185,7 +199,7 @@ Export to_oommf(const Parameters& parameters) {
         "Specify Oxs_DMI_{0} {{ default_D {1} atlas :atlas D {{ atlas atlas {1} }} }}\n",
         m.bulk_dmi != 0 ? "T" : "Cnv_z", m.bulk_dmi - m.interfacial_dmi);
   }
-  if (const auto& c = m.model.constants) {
+  if (const auto& c = m.constants) {
     text += fmt::format(
         "Specify Oxs_UniformScalarField:b1 {{ value {} }}\nSpecify Oxs_UniformScalarField:b2 {{ "
         "value {} }}\n"
@@ -218,7 +232,7 @@ Export to_ubermag(const Parameters& parameters) {
     text += fmt::format("system.energy += mm.DMI(D={}, crystalclass=\"{}\")\n",
                         m.bulk_dmi - m.interfacial_dmi, m.bulk_dmi != 0 ? "T" : "Cnv_z");
   }
-  if (const auto& c = m.model.constants) {
+  if (const auto& c = m.constants) {
     text += fmt::format(
         "# The strain: (xx, yy, zz) and (yz, xz, xy).\nsystem.energy += mm.MagnetoElastic(B1={}, "
         "B2={}, e_diag=(0, 0, 0), e_offdiag=(0, 0, 0))\n",

@@ -12,8 +12,13 @@ std::string table_of(const std::vector<Row>& rows, const char* unit, const Param
   const bool alloy = is_alloy(crystal);
   const bool has_model = std::ranges::any_of(
       rows, [](const Row& row) { return std::ranges::count(row.origin, Origin::model) > 0; });
+  std::vector<std::string> notes;
+  if (std::ranges::any_of(
+          rows, [](const Row& row) { return std::ranges::count(row.origin, Origin::assumed) > 0; }))
+    notes.emplace_back(
+        "some components are assumed, not computed, and this table cannot mark them");
   std::string text = comment_header("#", "its own coupling tables",
-                                    std::string(hamiltonian_convention), parameters, {});
+                                    std::string(hamiltonian_convention), parameters, notes);
   text += fmt::format(
       "{}# unit: {}\n# positions: angstrom\n# hamiltonian: "
       "+ordered\ni,{}x_ij,y_ij,z_ij,{}{}{}J_xx,J_xy,J_xz,J_yx,J_yy,J_yz,J_zx,J_zy,J_zz\n",

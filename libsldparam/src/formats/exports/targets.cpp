@@ -24,8 +24,8 @@ constexpr std::array<std::pair<const char*, Writer>, 9> writers{{
 }};
 
 std::string plain(std::string text) {
-  constexpr std::size_t longest = 180;  // Fortran readers have short lines
-  text.resize(std::min(text.size(), longest));
+  std::erase(text, '\'');
+  std::ranges::replace(text, ';', ',');
   const auto is_safe = [](unsigned char c) {
     return std::isalnum(c) != 0 ||
            std::string_view(" .,:()+-=/_^*<>%").find(static_cast<char>(c)) !=
@@ -34,6 +34,23 @@ std::string plain(std::string text) {
   std::ranges::replace_if(
       text, [&](char c) { return !is_safe(c); }, '?');
   return text;
+}
+
+// Fortran readers have short lines. Each line repeats the label, so that none starts with a
+// keyword.
+std::string comment(const std::string& marker, const char* label, const std::string& text) {
+  constexpr std::size_t longest = 180;
+  const std::string safe = plain(text);
+  std::string lines;
+  for (std::string_view rest = safe; !rest.empty();) {
+    const std::size_t end =
+        rest.size() <= longest ? rest.size() : std::min(rest.rfind(' ', longest), longest);
+    lines += fmt::format("{} {}{}: {}\n", marker, label, lines.empty() ? "" : ", continued",
+                         rest.substr(0, end));
+    rest.remove_prefix(end);
+    if (rest.starts_with(' ')) rest.remove_prefix(1);
+  }
+  return lines;
 }
 
 }  // namespace
@@ -62,12 +79,13 @@ std::string comment_header(const std::string& marker, const std::string& consume
                                  marker, version(), consumer, convention);
   const Provenance& provenance = parameters.provenance;
   if (!provenance.inputs.empty())
-    text +=
-        fmt::format("{} Source: {}\n", marker,
-                    plain(std::filesystem::path(provenance.inputs[0].path).filename().string()));
+    text += comment(marker, "Source",
+                    std::filesystem::path(provenance.inputs[0].path).filename().string());
   for (const std::string& model : provenance.models)
-    text += fmt::format("{} Not ab initio: {}\n", marker, plain(model));
-  for (const std::string& note : notes) text += fmt::format("{} Note: {}\n", marker, plain(note));
+    text += comment(marker, "Not ab initio", model);
+  for (const std::string& warning : provenance.warnings)
+    text += comment(marker, "Warning", warning);
+  for (const std::string& note : notes) text += comment(marker, "Note", note);
   return text;
 }
 

@@ -16,8 +16,8 @@ Export to_spirit(const Parameters& parameters);
 Export to_lammps(const Parameters& parameters);
 Export to_table(const Parameters& parameters);
 
-/// Comment lines with the consumer, its convention, the sources and the notes. Text from input
-/// files loses every character that any consumer could take for more than a comment.
+/// Comment lines with the consumer, its convention, the sources, warnings and notes. Text from
+/// input files loses every character that any consumer could take for more than a comment.
 std::string comment_header(const std::string& marker, const std::string& consumer,
                            const std::string& convention, const Parameters& parameters,
                            const std::vector<std::string>& notes);
