@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from generated import KkrRun, write_pair_table
+from generated import KkrRun, bonds, write_pair_table
 
 UNIT = np.eye(3)
 NEEL = ["--neel", "-3.43,7.83"]
@@ -132,3 +132,24 @@ def test_an_export_says_that_it_turns_the_axes(sldparam, tmp_path):
     axes = np.array([[0.8, 0.6, 0], [-0.6, 0.8, 0], [0, 0, 1]])
     sldparam("export", *simple_cubic(tmp_path, -9 * UNIT, axes), "--to", "mumax3", "-o", "m.mx3")
     assert "x, y and z of this file are the cube axes" in (tmp_path / "m.mx3").read_text()
+
+
+def test_the_lammps_fit_has_no_node_beside_a_shell(sldparam, tmp_path):
+    """A second shell stronger than the first invites a spike between the two."""
+    cell = 2.87 * np.array([[-1, 1, 1], [1, -1, 1], [1, 1, -1]]) / 2
+    rows = "".join(" ".join(map(str, row)) + "\n" for row in cell)
+    (tmp_path / "POSCAR").write_text(f"bcc\n1\n{rows}Fe\n1\nD\n0 0 0\n")
+    shells = {2.49: -11, 2.87: -12, 4.06: 0.8, 4.76: 2}
+    write_pair_table(
+        tmp_path / "pairs.csv",
+        [
+            (0, r, shells[round(np.linalg.norm(r), 2)] * UNIT)
+            for *_, r in bonds(cell, [[0] * 3], 4.8)
+        ],
+    )
+    result = sldparam.json("export", "pairs.csv", "--moment", "Fe=2", "--to", "lammps", "-o", "out")
+    assert any("slopes" in note and "not data" in note for note in result["notes"])
+    row = (tmp_path / "out/in.spin").read_text().partition("spin/exchange exchange")[2].split()
+    a, b, d = map(float, row[1:4])
+    x = (np.linspace(2.4, 2.95, 100) / d) ** 2
+    assert 4000 * a * x * (1 - b * x) * np.exp(-x) == approx(23, rel=0.5)

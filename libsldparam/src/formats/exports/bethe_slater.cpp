@@ -11,6 +11,23 @@ namespace {
 // In Å: a slope counts as the change that it makes over this distance.
 constexpr double slope_weight = 1e-3;
 
+// The limit on |r df/dr|, in units of the largest value: twice that of the usual J ∝ r⁻⁵.
+constexpr double steepest = 10;
+
+// The share of `f` that keeps within the limit, or within twice the slopes that are given.
+double allowed_share(const BetheSlater& f, const std::vector<RadialValue>& points) {
+  double limit = 0;
+  for (const auto& [r, value, slope] : points)
+    limit = std::max({limit, steepest * std::abs(value), 2 * r * std::abs(slope.value_or(0))});
+  const auto [nearest, farthest] = std::ranges::minmax(points, {}, &RadialValue::r);
+  double largest = 0;
+  for (int step = 0; step <= 100; ++step) {
+    const double r = std::lerp(0.97 * nearest.r, 1.03 * farthest.r, step / 100.0);
+    largest = std::max(largest, std::abs(f(1.0001 * r) - f(0.9999 * r)) / 0.0002);
+  }
+  return largest > limit ? limit / largest : 1;
+}
+
 // For a given d, f is linear in a and ab. Returns the function and its squared misfit.
 std::pair<BetheSlater, double> fit_amplitudes(const std::vector<RadialValue>& points, double d) {
   detail::Matrix design(2 * static_cast<int>(points.size()), 2);
@@ -26,10 +43,14 @@ std::pair<BetheSlater, double> fit_amplitudes(const std::vector<RadialValue>& po
     target.insert(target.end(), {value, slope_weight * slope.value_or(0)});
   }
   const auto solution = detail::pseudo_inverse(design) * target;
+  BetheSlater f{solution[0], solution[0] == 0 ? 0 : solution[1] / solution[0], d};
+  const double share = allowed_share(f, points);
+  f.a *= share;
   const auto fitted = design * solution;
   double misfit = 0;
-  for (std::size_t n = 0; n < target.size(); ++n) misfit += std::pow(fitted[n] - target[n], 2);
-  return {{solution[0], solution[0] == 0 ? 0 : solution[1] / solution[0], d}, misfit};
+  for (std::size_t n = 0; n < target.size(); ++n)
+    misfit += std::pow(share * fitted[n] - target[n], 2);
+  return {f, misfit};
 }
 
 }  // namespace

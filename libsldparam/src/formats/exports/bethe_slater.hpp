@@ -19,6 +19,7 @@ struct RadialValue {
 };
 
 /// Fits the values. The slopes decide among the functions that fit them equally well.
+/// Functions too steep to be a coupling are not considered, however well they fit.
 BetheSlater fit_bethe_slater(const std::vector<RadialValue>& points);
 
 }  // namespace sldparam::exports

@@ -87,6 +87,20 @@ double error_bound(const SpinModel& model, const TypePairs& pairs) {
   return bound / model.copies;
 }
 
+std::string describe_misfit(const TypePairs& pairs) {
+  double misfit = 0;
+  double largest = 0;
+  for (const auto& [types, pair] : pairs) {
+    for (const RadialValue& point : pair.exchange_points) {
+      misfit = std::max(misfit, std::abs(pair.exchange(point.r) - point.value));
+      largest = std::max(largest, std::abs(point.value));
+    }
+  }
+  return fmt::format(
+      "the fitted J(r) misses single bonds by up to {:.3g} meV, where the strongest has {:.3g} meV",
+      misfit, largest);
+}
+
 // LAMMPS wants the first cell vector along x and the second in the xy plane, in a right-handed box.
 std::pair<Mat3, Mat3> box_and_axes(Mat3 cell) {
   if (determinant(cell) < 0) cell[2] = -cell[2];
@@ -157,6 +171,9 @@ Export to_lammps(const Parameters& parameters) {
       fmt::format("fit error: the energy is off by at most {:.4g} meV per cell, any DMI included, "
                   "which is dropped",
                   error));
+  model.notes.push_back(describe_misfit(pairs));
+  model.notes.emplace_back(
+      "the slopes of the fitted functions are not data: keep the lattice frozen and unstrained");
   model.notes.emplace_back(
       "LAMMPS turns spins at field/hbar whatever their moment, so its frequencies are ours times "
       "moment/(2 muB)");
