@@ -153,3 +153,11 @@ def test_the_lammps_fit_has_no_node_beside_a_shell(sldparam, tmp_path):
     a, b, d = map(float, row[1:4])
     x = (np.linspace(2.4, 2.95, 100) / d) ** 2
     assert 4000 * a * x * (1 - b * x) * np.exp(-x) == approx(23, rel=0.5)
+
+
+def test_a_compensated_alloy_has_no_magnons_and_says_so(sldparam, tmp_path):
+    run = KkrRun(2.5, UNIT, [((0, 0, 0), [("Fe", 0.5, 2.0), ("Co", 0.5, -1.9)])])
+    table = run.write(tmp_path, lambda a, b, r: 5 * UNIT, 1.1)
+    assert "mean moment above the spin threshold" in sldparam.fails("spectrum", table)
+    bands = sldparam.json("spectrum", table, "--springs", "2000,1000")
+    assert bands["magnons_THz"] is None and says(bands["notes"], "spin threshold")

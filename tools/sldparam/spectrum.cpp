@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <memory>
 
 #include "sldparam/analysis/phonons.hpp"
@@ -58,6 +60,32 @@ void add_spin_bands(Json& bands, const Parameters& parameters, const std::vector
   }
 }
 
+// The sites, from 1, that carry a spin in the virtual crystal, or that lose theirs to the mean.
+struct SpinSites {
+  std::vector<int> kept, lost;
+};
+
+SpinSites spin_sites(const Crystal& crystal) {
+  const Crystal mean = virtual_crystal({crystal, {}, {}, {}, {}}).crystal;
+  SpinSites sites;
+  for (int site = 0; site < crystal.site_count(); ++site) {
+    bool any = false;
+    for (int n = 0; n < std::ssize(crystal.sites[site].species); ++n)
+      any = any || crystal.spin_sign(site, n) != 0;
+    if (mean.spin_sign(site, 0) != 0) {
+      sites.kept.push_back(site + 1);
+    } else if (any) {
+      sites.lost.push_back(site + 1);
+    }
+  }
+  return sites;
+}
+
+std::string without_spins(const Crystal& crystal) {
+  return fmt::format("no site has a {}moment above the spin threshold of {:g} muB",
+                     is_alloy(crystal) ? "mean " : "", crystal.spin_threshold);
+}
+
 void print_table(const Json& bands) {
   std::vector<std::string> series;
   fmt::print("label,position,qx,qy,qz");
@@ -84,7 +112,12 @@ void run(const Arguments& arguments) {
                                       : standard_path(parameters.crystal);
   const Json bands =
       spectrum_json(parameters, sample_path(corners, arguments.steps), arguments.direction);
-  if (bands["magnons_THz"].is_null() && bands["phonons_THz"].is_null())
+  const bool no_bands = bands["magnons_THz"].is_null() && bands["phonons_THz"].is_null();
+  if (no_bands && spin_sites(parameters.crystal).kept.empty())
+    throw Error("there are no bands to compute: " + without_spins(parameters.crystal),
+                "lower --spin-threshold; a compensated alloy needs an ordered supercell, since its "
+                "virtual crystal has no spins");
+  if (no_bands)
     throw Error("there are no bands to compute",
                 "magnons need pairs and --moment; phonons need --elastic or --force-constants");
   print_labelled(stderr, "MODEL", parameters.provenance.models);
@@ -122,7 +155,15 @@ Json spectrum_json(const Parameters& parameters, const std::vector<PathPoint>& p
   }
   const bool runnable =
       parameters.couplings.triplets.empty() || parameters.couplings.has_complete_slc();
-  if (has_moments && runnable && !parameters.couplings.pairs.empty()) {
+  const SpinSites spins = spin_sites(crystal);
+  if (!spins.kept.empty() && !spins.lost.empty()) {
+    bands["notes"].push_back(fmt::format(
+        "the mean moment of site {} is below the spin threshold, so its spins are left out",
+        fmt::join(spins.lost, ", ")));
+  }
+  if (spins.kept.empty()) {
+    bands["notes"].push_back("magnons are not available: " + without_spins(crystal));
+  } else if (has_moments && runnable && !parameters.couplings.pairs.empty()) {
     add_spin_bands(bands, parameters, path, direction);
   } else {
     bands["notes"].push_back(
