@@ -161,3 +161,28 @@ def test_a_compensated_alloy_has_no_magnons_and_says_so(sldparam, tmp_path):
     assert "mean moment above the spin threshold" in sldparam.fails("spectrum", table)
     bands = sldparam.json("spectrum", table, "--springs", "2000,1000")
     assert bands["magnons_THz"] is None and says(bands["notes"], "spin threshold")
+
+
+def test_a_negative_stiffness_is_remarked_on(sldparam, tmp_path):
+    for sign in (1, -1):
+        text = sldparam("magnetoelastic", *simple_cubic(tmp_path, 9 * sign * UNIT))
+        assert ("stiffness is negative" in text) == (sign > 0)
+
+
+@pytest.mark.parametrize("d, resolved", [(2e-9, False), (1e-6, True)])
+def test_rounding_is_no_spiralisation(sldparam, tmp_path, d, resolved):
+    arguments = simple_cubic(tmp_path, -9 * UNIT + d * np.cross(UNIT, UNIT[2]))
+    assert np.any(sldparam.json("magnetoelastic", *arguments)["rigid"]["spiralization"]) == resolved
+
+
+def test_atoms_without_spin_have_no_curie_temperature(sldparam, example):
+    assert sldparam.json("info", "kkr.out", "--moment", "Fe=0.05")["curie_mean_field_K"] is None
+
+
+def test_a_scaled_lattice_says_what_changed(sldparam, example):
+    a = sldparam.json("convert", "kkr.out", *ELASTIC)["lattice_constant_A"]
+    scaled = sldparam.json("info", "kkr.sld.h5", "--alat", 1.02 * a)
+    assert scaled["elastic_GPa"][0][0] == approx(243.1 / 1.02)
+    assert "by -2 %" in scaled["lattice"] and says(scaled["warnings"], "the lattice is scaled")
+    refitted = sldparam.json("info", "kkr.sld.h5", "--alat", 1.02 * a, *ELASTIC)
+    assert "scaled" not in refitted["lattice"] and not says(refitted["warnings"], "scaled")

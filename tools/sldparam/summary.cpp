@@ -22,10 +22,10 @@ struct Summary {
         warnings(warnings_with_failures(checks, p.provenance)) {
     const auto& printed = p.provenance.printed_curie_temperature;
     if (curie && printed && std::abs(*curie / *printed - 1) > 0.01) {
-      warnings.push_back(
-          fmt::format("the mean-field Curie temperature is {:.1f} % off the log's own: the pairs "
-                      "may be cut off, or the log uses another formula",
-                      100 * std::abs(*curie / *printed - 1)));
+      warnings.push_back(fmt::format(
+          "the mean-field Curie temperature is {:.1f} % off the log's own: the pairs "
+          "may be cut off, atoms may be below the spin threshold, or the log uses another formula",
+          100 * std::abs(*curie / *printed - 1)));
     }
   }
 

@@ -41,6 +41,11 @@ void note_rigid_limits(const Parameters& parameters, ContinuumModel& model) {
         "the spiralisation rests on assumed components of J_ij, and is no computed value");
 }
 
+// A layer or a chain has no stiffness in some directions, which is no instability.
+bool is_unstable(const Mat3& stiffness) {
+  return detail::symmetric_eigen(stiffness).values.x < -1e-6 * norm(stiffness);
+}
+
 void note_absent_parts(const Couplings& couplings, ContinuumModel& model) {
   auto& notes = model.notes;
   double isotropic = 0;
@@ -85,6 +90,11 @@ ContinuumModel continuum_model(const Parameters& parameters) {
         "axes, the tensors to the input's");
   }
   note_rigid_limits(parameters, model);
+  if (model.rigid.stiffness && is_unstable(*model.rigid.stiffness)) {
+    model.notes.emplace_back(
+        "the exchange stiffness is negative: the reference order is unstable to long waves, or the "
+        "sum over J R^2 has not converged within the range of the pairs");
+  }
   model.tensors = magnetoelastic_tensors(crystal, parameters.couplings);
   if (!model.tensors) return model;
 

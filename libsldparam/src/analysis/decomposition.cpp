@@ -129,7 +129,7 @@ std::optional<double> mean_field_curie_temperature(const Crystal& crystal,
   detail::Matrix exchange(first_of_site.back(), first_of_site.back());
   for (const auto& pair : couplings.pairs) {
     const SpinPair& spins = pair.spins;
-    if (spins.on_site()) continue;
+    if (spins.on_site() || reference_weight(crystal, spins) == 0) continue;
     const double weight =
         std::sqrt(crystal.sites[spins.i].species[spins.species_i].concentration *
                   crystal.sites[spins.j.site].species[spins.species_j].concentration);
@@ -139,7 +139,7 @@ std::optional<double> mean_field_curie_temperature(const Crystal& crystal,
     exchange(b, a) -= weight * isotropic_part(pair.tensor) / 2;
   }
   const double largest = detail::eigenvalues(exchange).back();
-  if (largest <= 0) return std::nullopt;
+  if (largest < 1e-10) return std::nullopt;
   return 2 * largest / (3 * units::boltzmann);
 }
 

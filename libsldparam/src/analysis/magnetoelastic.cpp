@@ -5,6 +5,9 @@
 namespace sldparam {
 namespace {
 
+// In meV: no table resolves a smaller D.
+constexpr double last_printed_digit = 1e-8;
+
 Tensor4 combined_with_transpose(Tensor4 tensor, double sign) {
   for (auto& row : tensor) {
     for (Mat3& block : row) block = 0.5 * (block + sign * transposed(block));
@@ -155,13 +158,17 @@ RigidConstants rigid_constants(const Crystal& crystal, const Couplings& coupling
   Mat3 stiffness;
   Mat3 anisotropy;
   Mat3 spiralization;
+  double rounding = 0;
   for (const PairCoupling& pair : couplings.pairs) {
     const Vec3 r = crystal.separation(pair.spins.i, pair.spins.j);
     const Mat3 density = reference_weight(crystal, pair.spins) / volume * pair.tensor;
     stiffness -= 0.5 * isotropic_part(density) * outer(r, r);
     anisotropy += symmetric_traceless_part(density);
     spiralization += outer(dm_vector(density), r);
+    rounding +=
+        std::abs(reference_weight(crystal, pair.spins)) / volume * last_printed_digit * norm(r);
   }
+  if (norm(spiralization) < rounding) spiralization = {};
   result.stiffness = units::joule_m_per_meV_A * stiffness;
   result.anisotropy = units::pascal_per_meV_A3 * anisotropy;
   result.spiralization = units::joule_m2_per_meV_A2 * spiralization;

@@ -66,6 +66,7 @@ Leftovers read_saved(const fs::path& path, Parameters& parameters, const Reading
     require_settled_signs(parameters, given, {path.string()});
     note_changed_order(parameters.crystal, given, reading);
   }
+  note_scaled_lattice(parameters, given.lattice_constant, reading);
   Leftovers leftovers{{}, {}, state_of_run(parameters.crystal, given)};
   parameters.crystal = std::move(given);
   return leftovers;

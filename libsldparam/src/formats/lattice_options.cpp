@@ -73,15 +73,32 @@ Lattice fitted(const ForceConstantSource& source, const Crystal& crystal, const 
   return fit.lattice;
 }
 
+std::ptrdiff_t ways_to_give_lattice(const InputOptions& options) {
+  return std::ranges::count(
+      std::array{!options.elastic.empty(), !options.springs.empty(), options.spring_v0.has_value(),
+                 options.force_constants.has_value()},
+      true);
+}
+
 }  // namespace
+
+void note_scaled_lattice(Parameters& saved, double lattice_constant, const Reading& reading) {
+  const double before = saved.crystal.lattice_constant;
+  if (saved.lattice.empty() || ways_to_give_lattice(reading.options) > 0 ||
+      std::abs(lattice_constant / before - 1) < 1e-9)
+    return;
+  const std::string change = fmt::format(
+      "scaled from a = {:.6g} to {:.6g} A with the same stiffnesses, which changes the elastic "
+      "constants by {:+.2g} %",
+      before, lattice_constant, 100 * (before / lattice_constant - 1));
+  saved.lattice.description += "; then " + change;
+  reading.warn("the lattice is " + change + ": give --elastic or --force-constants to fit it anew");
+}
 
 void add_lattice(Parameters& parameters, const std::optional<ForceConstantSource>& from_input,
                  const Reading& reading) {
   const InputOptions& options = reading.options;
-  const auto ways = std::ranges::count(
-      std::array{!options.elastic.empty(), !options.springs.empty(), options.spring_v0.has_value(),
-                 options.force_constants.has_value()},
-      true);
+  const auto ways = ways_to_give_lattice(options);
   if (ways > 1)
     throw Error("the lattice is given in more than one way",
                 "keep one of --elastic, --force-constants, --springs and --spring-v0");

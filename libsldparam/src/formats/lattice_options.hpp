@@ -8,4 +8,7 @@ namespace sldparam {
 void add_lattice(Parameters& parameters, const std::optional<ForceConstantSource>& from_input,
                  const Reading& reading);
 
+/// Says what becomes of a parameter file's lattice at another lattice constant, if it is kept.
+void note_scaled_lattice(Parameters& saved, double lattice_constant, const Reading& reading);
+
 }  // namespace sldparam

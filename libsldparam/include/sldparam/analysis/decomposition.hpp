@@ -65,7 +65,7 @@ std::vector<CouplingShell> coupling_shells(const Crystal& crystal,
 
 /// The mean-field ordering temperature in K, for an order that repeats with the cell:
 /// k T = (2/3) λ, with λ the largest eigenvalue of −Σ_j c_j J_ij^iso between sublattices.
-/// Empty if no such order is favoured.
+/// Atoms below the spin threshold take no part. Empty if no such order is favoured.
 std::optional<double> mean_field_curie_temperature(const Crystal& crystal,
                                                    const Couplings& couplings);
 

@@ -96,9 +96,8 @@ Material material_of(const Parameters& parameters, bool takes_dmi_tensor) {
   if (uneven > 1e-6 * std::abs(material.stiffness))
     material.notes.push_back(
         fmt::format("dropped: {:.3g} J/m by which the stiffness depends on direction", uneven));
-  if (material.stiffness <= 0)
-    material.notes.emplace_back(
-        "the exchange stiffness is not positive: the uniform state is unstable");
+  if (material.stiffness == 0)
+    material.notes.emplace_back("the couplings give no exchange stiffness");
   if (material.anisotropy.remainder > 1e-2)
     material.notes.push_back(
         fmt::format("dropped: {:.3g} J/m^3 of anisotropy within the hard plane",
