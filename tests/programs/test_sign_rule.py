@@ -83,3 +83,9 @@ def test_merged_runs_take_the_signs_of_the_input(sldparam, tmp_path, moments, op
     first = [write_run(tmp_path / "a", moments=moments), *options]
     merged = nearest_j(sldparam, *first, "--merge", write_run(tmp_path / "b"))
     assert merged == approx(nearest_j(sldparam, *first))
+
+
+def test_a_reference_in_another_order_lends_no_signs(sldparam, tmp_path):
+    sldparam("convert", write_run(tmp_path / "a", moments=(2, 2)), *ANTIPARALLEL, "-o", "a.h5")
+    other = write_run(tmp_path / "b", 2.93)
+    assert "has no moments" in sldparam.fails("differentiate", "a.h5", "--volumes", other)

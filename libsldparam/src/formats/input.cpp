@@ -40,7 +40,7 @@ void apply_crystal_options(Crystal& crystal, const Reading& reading) {
 struct Leftovers {
   std::vector<TextFile> tables;
   std::optional<ForceConstantSource> force_constants;
-  Crystal state;  // with the moments that the couplings were computed for
+  Crystal state;  // with the moments that the couplings were computed for; empty if lost
 };
 
 // Gives a run for finite differences the moments that it lacks. Empty for the main input.
@@ -59,6 +59,7 @@ Leftovers read_saved(const fs::path& path, Parameters& parameters, const Reading
   parameters.provenance.inputs.push_back(
       {path.string(), "parameter file",
        hashable ? detail::sha256_of(detail::read_bytes(path)) : ""});
+  const bool lost_state = has_changed_order(parameters.provenance);
   Crystal given = parameters.crystal;
   apply_crystal_options(given, reading);
   if (options.pairs.empty() && follows_sign_rule(parameters)) {
@@ -67,7 +68,7 @@ Leftovers read_saved(const fs::path& path, Parameters& parameters, const Reading
     note_changed_order(parameters.crystal, given, reading);
   }
   note_scaled_lattice(parameters, given.lattice_constant, reading);
-  Leftovers leftovers{{}, {}, state_of_run(parameters.crystal, given)};
+  Leftovers leftovers{{}, {}, lost_state ? Crystal{} : state_of_run(parameters.crystal, given)};
   parameters.crystal = std::move(given);
   return leftovers;
 }
@@ -226,6 +227,12 @@ std::vector<Parameters> read_runs(const std::vector<fs::path>& paths, const Crys
   for (const fs::path& path : paths) {
     const auto supply_moments = [&](Crystal& crystal) {
       if (!lacks_moments(crystal)) return;
+      if (reference.sites.empty()) {
+        throw Error(
+            {path.string()},
+            "this run has no moments, and those of the reference were changed with --moment",
+            "give the reference's own run as the input, or put this run's potential beside it");
+      }
       adopt_moments(crystal, reference, atoms_of(reference, crystal, path.string()));
       reading.assume("runs without moments are taken to have those of the reference");
     };

@@ -9,9 +9,12 @@
 namespace sldparam {
 namespace {
 
-// Parameter files are recognised by this text, so it must not change.
+// Parameter files are recognised by these texts, so they must not change.
 constexpr const char* as_printed_note =
     "sign rule 'as-printed': no J is flipped for antiparallel moments";
+constexpr const char* changed_order_note =
+    "--moment gives another order than the couplings were computed in: only the reference order "
+    "changes, and every J keeps its sign";
 
 bool has_sign(const Species& species) { return species.moment.value_or(0) != 0; }
 
@@ -141,11 +144,11 @@ void require_settled_signs(const Parameters& saved, const Crystal& given, const 
 }
 
 void note_changed_order(const Crystal& computed, const Crystal& given, const Reading& reading) {
-  if (orders_differ(computed, given)) {
-    reading.warn(
-        "--moment gives another order than the couplings were computed in: it changes the "
-        "reference order, and the sign of no J");
-  }
+  if (orders_differ(computed, given)) reading.warn(changed_order_note);
+}
+
+bool has_changed_order(const Provenance& provenance) {
+  return std::ranges::count(provenance.warnings, changed_order_note) > 0;
 }
 
 }  // namespace sldparam

@@ -29,4 +29,7 @@ void require_settled_signs(const Parameters& saved, const Crystal& given, const 
 /// Says so if the options reverse moments against the state that the couplings come from.
 void note_changed_order(const Crystal& computed, const Crystal& given, const Reading& reading);
 
+/// True if it said so: a parameter file then no longer has the moments of its run.
+bool has_changed_order(const Provenance& provenance);
+
 }  // namespace sldparam
