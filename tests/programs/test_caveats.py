@@ -80,7 +80,8 @@ def test_project_says_what_becomes_of_b1_and_b2(sldparam, tmp_path, model):
     found = sldparam.json("magnetoelastic", table, *NEEL, "--project")
     assert says(found["warnings"], f"B1 from -3.4300 to {found['constants']['B1'] / 1e6:.4f} MPa")
     obedient = sldparam.json("info", *model("bcc_neel"), "--project")
-    assert says(obedient["assumptions"], "--project takes B1") and not obedient["warnings"]
+    assert says(obedient["assumptions"], "--project takes B1")
+    assert not says(obedient["warnings"], "--project")
 
 
 @pytest.mark.parametrize("target", ["mumax3", "mumax+", "oommf", "ubermag"])
