@@ -37,8 +37,9 @@ void print_check(const CheckResult& check, const Provenance& provenance) {
 }
 
 void run(const Arguments& arguments) {
-  const Parameters parameters = arguments.input.read_and_report();
+  const Parameters parameters = arguments.input.read();
   const Provenance& provenance = parameters.provenance;
+  print_remarks(provenance);
   const auto checks = check_couplings(parameters.crystal, parameters.couplings,
                                       find_space_group(parameters.crystal));
   const auto failed = std::ranges::count_if(checks, &CheckResult::failed);
@@ -52,7 +53,8 @@ void run(const Arguments& arguments) {
     if (failed > 0)
       fmt::print(
           "\n--project enforces the sum rules and --symmetrize the symmetries; a tail needs a "
-          "longer-ranged calculation.\n");
+          "longer-ranged calculation.\nBoth options change the tensors, and --project can change "
+          "B1 and B2 entirely: compare them.\n");
   }
   if (arguments.strict && failed > 0)
     throw Error(fmt::format("{} checks fail", failed), "correct the input, or leave out --strict");
