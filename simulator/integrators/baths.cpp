@@ -2,87 +2,56 @@
 
 namespace sldsim {
 
-SpinBath::SpinBath(System& system, double damping, std::uint64_t seed)
+Baths::Baths(System& system, const ThermostatConfig& config)
     : system_(system),
-      damping_(damping),
-      random_(seed, Random::Purpose::spin_bath),
-      noise_(system.sample.spin_vectors()),
-      trial_(system.sample.spin_vectors()),
-      first_field_(system.sample.spin_vectors()),
-      field_(system.sample.spin_vectors()) {}
+      config_(config),
+      seed_(config.seed.value_or(system.config.initial.seed)),
+      kernels_(system.kernels->make_baths()) {
+  if (config.damping == 0) return;
+  for (Field* field : {&noise_, &trial_, &first_field_, &field_})
+    *field = system.sample.spin_vectors();
+}
 
-Vec3 SpinBath::turned(const Atom& atom, const Vec3& at, const Vec3& field, double dt) const {
-  const Vec3 noise = noise_.get(atom.sublattice, atom.slot);
-  const double half_angle = dt / (2 * (1 + damping_ * damping_) *
-                                  system_.sample.sublattices[atom.sublattice].spin_length);
-  return cayley(
-      system_.state.spin.get(atom.sublattice, atom.slot),
-      half_angle * (noise - damping_ * damping_ * field + damping_ * cross(at, field + noise)));
+void Baths::apply(double time, std::int64_t step, Ledger& ledger) {
+  if (config_.damping > 0) {
+    const Supply supply = act_on_spins(config_.spin_temperature.at(time), step);
+    ledger.spin_bath_energy += supply.energy;
+    ledger.angular_momentum += supply.angular_momentum;
+  }
+  if (config_.friction > 0 && system_.config.run.moving_lattice) {
+    const Supply supply = act_on_lattice(config_.lattice_temperature.at(time), step);
+    ledger.lattice_bath_energy += supply.energy;
+    ledger.momentum += supply.momentum;
+    ledger.angular_momentum += supply.angular_momentum;
+  }
 }
 
 // A predicted and a corrected rotation with the same noise, which is Stratonovich's reading.
-void SpinBath::apply(double dt, double temperature, std::int64_t step, Ledger& ledger) {
-  const Sample& sample = system_.sample;
+Supply Baths::act_on_spins(double temperature, std::int64_t step) {
+  const double dt = system_.config.run.dt;
   Field& spin = system_.state.spin;
-  const double variance = 2 * damping_ * system_.units.boltzmann * temperature / dt;
+  kernels_->draw_noise(Random(seed_, Random::Purpose::spin_bath), step,
+                       2 * config_.damping * system_.units.boltzmann * temperature / dt, noise_);
 
   system_.kernels->fields(spin, first_field_);
-  sample.for_each_atom_in_parallel([&](const Atom& atom) {
-    if (!atom.has_spin()) return;
-    const int n = atom.sublattice;
-    noise_.set(n, atom.slot,
-               variance > 0 ? std::sqrt(variance * sample.sublattices[n].spin_length) *
-                                  random_.normal(sample.id(atom), step)
-                            : Vec3{});
-    const Vec3 start = spin.get(n, atom.slot);
-    trial_.set(n, atom.slot,
-               0.5 * (start + turned(atom, start, first_field_.get(n, atom.slot), dt)));
-  });
-  sample.refresh(trial_);
+  kernels_->turn({config_.damping, dt, 0.5}, spin, first_field_, noise_, trial_);
+  system_.sample.refresh(trial_);
 
   system_.kernels->fields(trial_, field_);
-  sample.for_each_atom_in_parallel([&](const Atom& atom) {
-    if (atom.has_spin())
-      trial_.set(atom.sublattice, atom.slot,
-                 turned(atom, trial_.get(atom.sublattice, atom.slot),
-                        field_.get(atom.sublattice, atom.slot), dt));
-  });
-  sample.refresh(trial_);
+  kernels_->turn({config_.damping, dt, 1}, trial_, field_, noise_, trial_);
+  system_.sample.refresh(trial_);
 
-  // H is quadratic in the spins, so ΔE = −½ (field + field')·ΔS.
   system_.kernels->fields(trial_, field_);
-  const auto sums = sample.sum_over_own_atoms(4, [&](const Atom& atom, double* sum) {
-    if (!atom.has_spin()) return;
-    const int n = atom.sublattice;
-    const Vec3 change = trial_.get(n, atom.slot) - spin.get(n, atom.slot);
-    sum[0] -= dot(first_field_.get(n, atom.slot) + field_.get(n, atom.slot), change) / 2;
-    add_to(sum + 1, -sample.sublattices[n].spin_length * change);
-  });
+  const Supply supply = kernels_->book(trial_, first_field_, field_);
   std::swap(spin, trial_);
-  ledger.spin_bath_energy += sums[0];
-  ledger.angular_momentum += vec3_from(&sums[1]);
+  return supply;
 }
 
 // p' = c p + √((1 − c²) m kT) ξ with c = exp(−friction dt)
-void LatticeBath::apply(double dt, double temperature, std::int64_t step, Ledger& ledger) {
-  const Sample& sample = system_.sample;
-  State& state = system_.state;
-  const double kept = std::exp(-friction_ * dt);
-  const double variance = -std::expm1(-2 * friction_ * dt) * system_.units.boltzmann * temperature;
-  const auto sums = sample.sum_over_own_atoms(7, [&](const Atom& atom, double* sum) {
-    const Vec3 before = state.momentum.get(atom.site, atom.slot);
-    const Vec3 after = kept * before + (variance > 0 ? std::sqrt(variance * sample.mass(atom)) *
-                                                           random_.normal(sample.id(atom), step)
-                                                     : Vec3{});
-    state.momentum.set(atom.site, atom.slot, after);
-    sum[0] += dot(after - before, after + before) / (2 * sample.mass(atom));
-    add_to(sum + 1, after - before);
-    add_to(sum + 4, cross(sample.reference(atom) + state.displacement.get(atom.site, atom.slot),
-                          after - before));
-  });
-  ledger.lattice_bath_energy += sums[0];
-  ledger.momentum += vec3_from(&sums[1]);
-  ledger.angular_momentum += vec3_from(&sums[4]);
+Supply Baths::act_on_lattice(double temperature, std::int64_t step) {
+  const double decay = config_.friction * system_.config.run.dt;
+  return kernels_->rub(Random(seed_, Random::Purpose::lattice_bath), step, std::exp(-decay),
+                       -std::expm1(-2 * decay) * system_.units.boltzmann * temperature);
 }
 
 }  // namespace sldsim

@@ -1,40 +1,30 @@
 #pragma once
 
 #include "run/system.hpp"
-#include "sample/random.hpp"
 
 namespace sldsim {
 
-/// The stochastic Landau-Lifshitz-Gilbert equation, less the precession that the integrator makes:
-///   dS/dt = ω × S,   ω = (γ/μ)/(1 + α²) [ζ − α² H + α S × (H + ζ)],   ⟨ζ ζ⟩ = 2 α kT (μ/γ) δ(t).
-/// Whatever this step changes is the bath's doing, which makes the ledger exact.
-class SpinBath {
+/// For the spins, the stochastic Landau-Lifshitz-Gilbert equation less the precession that the
+/// integrator makes (see `BathTurn`), with ⟨ζ ζ⟩ = 2 α kT (μ/γ) δ(t). For the momenta, Langevin
+/// friction and noise, solved exactly over a step. Whatever they change is the baths' doing, which
+/// makes the ledger exact.
+class Baths {
  public:
-  SpinBath(System& system, double damping, std::uint64_t seed);
+  Baths(System& system, const ThermostatConfig& config);
 
-  void apply(double dt, double temperature, std::int64_t step, Ledger& ledger);
+  /// Acts for one step, with the temperatures at `time`. The spins need a current geometry.
+  void apply(double time, std::int64_t step, Ledger& ledger);
+  [[nodiscard]] bool acts_on_spins() const { return config_.damping > 0; }
 
  private:
-  [[nodiscard]] Vec3 turned(const Atom& atom, const Vec3& at, const Vec3& field, double dt) const;
+  Supply act_on_spins(double temperature, std::int64_t step);
+  Supply act_on_lattice(double temperature, std::int64_t step);
 
   System& system_;
-  double damping_;
-  Random random_;
+  ThermostatConfig config_;
+  std::uint64_t seed_;
+  std::unique_ptr<BathKernels> kernels_;
   Field noise_, trial_, first_field_, field_;
-};
-
-/// Langevin friction and noise on the momenta, solved exactly over a step.
-class LatticeBath {
- public:
-  LatticeBath(System& system, double friction, std::uint64_t seed)
-      : system_(system), friction_(friction), random_(seed, Random::Purpose::lattice_bath) {}
-
-  void apply(double dt, double temperature, std::int64_t step, Ledger& ledger);
-
- private:
-  System& system_;
-  double friction_;
-  Random random_;
 };
 
 }  // namespace sldsim

@@ -2,15 +2,10 @@
 
 namespace sldsim {
 
-Dynamics::Dynamics(System& system, ThermostatConfig thermostat, FieldConfig field)
-    : system_(system),
-      thermostat_(std::move(thermostat)),
-      field_(std::move(field)),
-      dt_(system.config.run.dt) {
-  const std::uint64_t seed = thermostat_.seed.value_or(system.config.initial.seed);
-  if (thermostat_.damping > 0) spin_bath_.emplace(system, thermostat_.damping, seed);
-  if (thermostat_.friction > 0 && system.config.run.moving_lattice)
-    lattice_bath_.emplace(system, thermostat_.friction, seed);
+Dynamics::Dynamics(System& system, const ThermostatConfig& thermostat, FieldConfig field)
+    : system_(system), field_(std::move(field)), dt_(system.config.run.dt) {
+  if (thermostat.damping > 0 || (thermostat.friction > 0 && system.config.run.moving_lattice))
+    baths_.emplace(system, thermostat);
   set_step(0);
 }
 
@@ -75,13 +70,10 @@ void Dynamics::advance(std::int64_t steps) {
     }
     advance_at_fixed_positions();
     const bool is_last = step_ + 1 == end;
-    half_drifts = is_last || spin_bath_ || lattice_bath_ ? 1 : 2;
+    half_drifts = is_last || baths_ ? 1 : 2;
     if (moves && half_drifts == 1) kernels.drift(dt_ / 2, 1);
-    if (moves && (is_last || spin_bath_)) kernels.update_geometry();
-    if (spin_bath_)
-      spin_bath_->apply(dt_, thermostat_.spin_temperature.at(time_at(1)), step_, ledger);
-    if (lattice_bath_)
-      lattice_bath_->apply(dt_, thermostat_.lattice_temperature.at(time_at(1)), step_, ledger);
+    if (moves && (is_last || (baths_ && baths_->acts_on_spins()))) kernels.update_geometry();
+    if (baths_) baths_->apply(time_at(1), step_, ledger);
   }
 }
 

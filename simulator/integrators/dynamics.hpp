@@ -8,7 +8,7 @@ namespace sldsim {
 /// Whole time steps: the integrator between two half drifts, the applied field and the baths.
 class Dynamics {
  public:
-  Dynamics(System& system, ThermostatConfig thermostat, FieldConfig field);
+  Dynamics(System& system, const ThermostatConfig& thermostat, FieldConfig field);
 
   /// Leaves the kernels' geometry and applied field current. How the steps are divided among calls
   /// has no effect on the result.
@@ -32,13 +32,11 @@ class Dynamics {
   void advance_at_fixed_positions();
 
   System& system_;
-  ThermostatConfig thermostat_;
   FieldConfig field_;
   double dt_;
   std::int64_t step_ = 0;
   std::unique_ptr<Integrator> integrator_;
-  std::optional<SpinBath> spin_bath_;
-  std::optional<LatticeBath> lattice_bath_;
+  std::optional<Baths> baths_;
 };
 
 }  // namespace sldsim

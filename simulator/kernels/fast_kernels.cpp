@@ -4,7 +4,7 @@
 
 #include <mutex>
 
-#include "kernels/blocks.hpp"
+#include "kernels/fast_baths.hpp"
 #include "kernels/polar_support.hpp"
 
 namespace sldsim {
@@ -25,15 +25,6 @@ std::size_t scratch_vectors(const Stencil& stencil) {
                      batch_size * (9 + 5 * site.pieces.size())});
   }
   return most;
-}
-
-double* thread_scratch(std::size_t vectors) {
-  struct alignas(sizeof(double) * Grid::alignment) Vector {
-    std::array<double, Grid::alignment> lanes;
-  };
-  thread_local std::vector<Vector> scratch;
-  if (scratch.size() < vectors) scratch.resize(vectors);
-  return scratch[0].lanes.data();
 }
 
 class FastKernels final : public Kernels {
@@ -118,6 +109,10 @@ class FastKernels final : public Kernels {
     });
     sample_.refresh(next);
     return largest;
+  }
+
+  std::unique_ptr<BathKernels> make_baths() override {
+    return make_fast_baths(table_, blocks_, sample_, state_);
   }
 
  private:

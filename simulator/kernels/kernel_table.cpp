@@ -8,6 +8,7 @@
 #define HWY_TARGET_INCLUDE "kernels/kernel_table.cpp"
 #include <hwy/foreach_target.h>
 
+#include "kernels/baths-inl.hpp"
 #include "kernels/energy-inl.hpp"
 #include "kernels/spins-inl.hpp"
 
@@ -24,7 +25,11 @@ constexpr KernelTable table{HWY_TARGET,
                             add_energies,
                             store_fields,
                             precess,
-                            iterate_midpoint};
+                            iterate_midpoint,
+                            draw_noise,
+                            turn_in_bath,
+                            book_turn,
+                            rub};
 
 }  // namespace sldsim::stencil::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -33,6 +38,15 @@ HWY_AFTER_NAMESPACE();
 #include "sldparam/detail/fields.hpp"
 
 namespace sldsim::stencil {
+
+double* thread_scratch(std::size_t vectors) {
+  struct alignas(sizeof(double) * Grid::alignment) Vector {
+    std::array<double, Grid::alignment> lanes;
+  };
+  thread_local std::vector<Vector> scratch;
+  if (scratch.size() < vectors) scratch.resize(vectors);
+  return scratch[0].lanes.data();
+}
 
 std::string KernelTable::name() const {
   return target == HWY_AVX3 ? "avx512" : sldparam::detail::lower_case(hwy::TargetName(target));

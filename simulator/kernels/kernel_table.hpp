@@ -4,6 +4,7 @@
 #include <string>
 
 #include "kernels/stencil.hpp"
+#include "terms/bath_kernels.hpp"
 
 namespace sldsim::stencil {
 
@@ -34,6 +35,20 @@ struct Arrays {
   double* scratch = nullptr;  ///< this thread's, of `scratch_vectors` vectors
   Vec3 applied_field;
 };
+
+/// What the baths work on, for one site or sublattice.
+struct BathArrays {
+  Offset stride = 0;
+  double* state = nullptr;  ///< its spins or its momenta
+  const double* displacement = nullptr;
+  const double* presence = nullptr;
+  const double* labels = nullptr;  ///< each atom's reference position, then its number
+  double spin_length = 0;
+  double* scratch = nullptr;
+};
+
+/// The calling thread's memory for at least this many vectors.
+double* thread_scratch(std::size_t vectors);
 
 enum EnergySum {
   exchange_sum,
@@ -67,6 +82,16 @@ struct KernelTable {
   void (*precess)(Arrays, const SpinField&, Blocks, double* spins, double dt);
   double (*iterate_midpoint)(Arrays, const SpinField&, Blocks, const double* start,
                              const double* mean, double* next, double dt);
+
+  /// As in `BathKernels`, for at most one batch.
+  void (*draw_noise)(BathArrays, Blocks, const Random&, std::int64_t step, double deviation,
+                     double* noise);
+  void (*turn_in_bath)(BathArrays, Blocks, BathTurn, const double* at, const double* field,
+                       const double* noise, double* result);
+  void (*book_turn)(BathArrays, Blocks, const double* next, const double* field,
+                    const double* next_field, double* sums);
+  void (*rub)(BathArrays, Blocks, const Random&, std::int64_t step, double kept, double variance,
+              double* sums);
 };
 
 /// Those that this processor runs, fastest first.

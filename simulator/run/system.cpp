@@ -52,8 +52,9 @@ int state_arrays(const RunConfig& config, int sites, const Sublattices& sublatti
   const bool spin_bath = config.thermostat.damping > 0 || config.initial.temperature;
   const int spin_fields = (config.run.integrator == Scheme::midpoint ? 4 : 3) + (spin_bath ? 4 : 0);
   const int relaxation = config.initial.relax == Relaxation::none ? 0 : 2;
-  return 3 * (2 + relaxation) * sites + 3 * (spin_fields + relaxation) * sublattices.size() +
-         sublattices.presence_arrays() + 1;
+  const int labels = spin_bath || config.thermostat.friction > 0 ? 4 : 0;
+  return (3 * (2 + relaxation) + labels) * sites +
+         3 * (spin_fields + relaxation) * sublattices.size() + sublattices.presence_arrays() + 1;
 }
 
 void require_memory(const RunConfig& config, const Processes& processes, double sites, double slots,

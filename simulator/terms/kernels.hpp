@@ -2,6 +2,7 @@
 
 #include "sample/sample.hpp"
 #include "sldsim/simulation.hpp"
+#include "terms/bath_kernels.hpp"
 
 namespace sldsim {
 
@@ -38,6 +39,8 @@ class Kernels {
   /// next = (start + Cayley(start, field(mean), dt))/2. Returns the largest |next − mean|² here.
   virtual double iterate_midpoint(const Field& start, const Field& mean, Field& next,
                                   double dt) = 0;
+
+  virtual std::unique_ptr<BathKernels> make_baths() = 0;
 
   Vec3 applied_field;  ///< T
 };

@@ -24,6 +24,7 @@ class PlainKernels final : public Kernels {
 
   [[nodiscard]] std::string name() const override { return "plain"; }
   void update_geometry() override {}
+  std::unique_ptr<BathKernels> make_baths() override { return make_plain_baths(sample_, state_); }
 
   PotentialEnergy energy(const Field& spins) override {
     PotentialEnergy result;

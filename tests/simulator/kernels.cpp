@@ -31,7 +31,14 @@ std::vector<Case> cases() {
   film.field.vector = {3, -2, 5};
   const RunConfig free = moving(disordered({3, 2, 3}), 1e-3);
   const RunConfig periodic = moving(disordered({3, 4, 3}, true), 1e-3);
-  return {{"free cube", cube, load_parameters(cube)},
+  RunConfig heated = periodic;
+  heated.thermostat = {
+      0.2, 3, sldsim::Schedule::constant(300), sldsim::Schedule::constant(500), {}};
+  RunConfig heated_sphere = sphere;
+  heated_sphere.thermostat = heated.thermostat;
+  return {{"alloy in baths", heated, random_couplings(alloy(), every_term, 3.0, 8)},
+          {"sphere in baths", heated_sphere, model_crystal("bcc_chiral")},
+          {"free cube", cube, load_parameters(cube)},
           {"periodic cube", periodic_cube, load_parameters(cube)},
           {"chiral sphere", sphere, model_crystal("bcc_chiral")},
           {"strained film in a field", film, random_couplings(triclinic(-1.3), every_term, 3.2, 1)},
@@ -77,6 +84,12 @@ TEST_CASE("Every instruction set's kernels agree with the plain ones") {
                                                .epsilon(1e-12)
                                                .scale(static_cast<double>(found.size())));
         }
+        const sldsim::Ledger& supplied = reference.supplied;
+        CHECK(observed.supplied.energy() == Approx(supplied.energy()).epsilon(1e-12));
+        CHECK(norm(observed.supplied.momentum - supplied.momentum) <=
+              1e-12 * norm(supplied.momentum));
+        CHECK(norm(observed.supplied.angular_momentum - supplied.angular_momentum) <=
+              1e-12 * norm(supplied.angular_momentum));
         CHECK(observed.spin_temperature == Approx(reference.spin_temperature).epsilon(1e-10));
       }
     }

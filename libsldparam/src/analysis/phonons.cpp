@@ -66,8 +66,10 @@ detail::Matrix block_of(const detail::Matrix& matrix, int top, int rows, int lef
 
 std::vector<Vec3> trial_wave_vectors(int site_count) {
   const int divisions = site_count <= 4 ? 12 : site_count <= 16 ? 6 : 2;
+  const int count = divisions * divisions * (divisions / 2 + 1);
   std::vector<Vec3> points;
-  for (int n = 0; n < divisions * divisions * (divisions / 2 + 1); ++n) {
+  points.reserve(count);
+  for (int n = 0; n < count; ++n) {
     points.push_back(
         to_vec3({n % divisions, n / divisions % divisions, n / (divisions * divisions)}) /
         divisions);

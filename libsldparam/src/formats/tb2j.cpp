@@ -9,7 +9,6 @@
 namespace sldparam {
 namespace {
 
-using detail::after;
 using detail::after_prefix;
 using detail::expect_numbers;
 

@@ -16,7 +16,7 @@ struct TensorParts {
   Vec3 dmi;        ///< D^γ = ½ ε_αβγ J^αβ
 };
 
-TensorParts decompose(const Mat3& tensor);
+TensorParts decompose(const Mat3& j);
 
 /// The largest magnitude of a part over some pairs, and the distance in Å where it occurs.
 struct Extreme {

@@ -82,8 +82,7 @@ struct UniaxialMagnetostriction {
 /// Both sets of constants must refer to the same axes.
 CubicMagnetostriction magnetostriction(const CubicConstants& constants,
                                        const ElasticConstants& elastic);
-UniaxialMagnetostriction magnetostriction(const UniaxialConstants& constants,
-                                          const ElasticConstants& elastic);
+UniaxialMagnetostriction magnetostriction(const UniaxialConstants& b, const ElasticConstants& c);
 
 /// The strain that minimises the energy for a magnetisation along `direction`, in any crystal.
 Mat3 equilibrium_strain(const MagnetoelasticTensors& tensors, const ElasticConstants& elastic,

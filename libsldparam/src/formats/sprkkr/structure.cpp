@@ -42,6 +42,7 @@ std::vector<int> Structure::crystal_species(int site) const {
 
 std::vector<int> Structure::crystal_sites() const {
   std::vector<int> indices;
+  indices.reserve(positions.size());
   int count = 0;
   for (int site = 0; site < std::ssize(positions); ++site)
     indices.push_back(std::ranges::max(crystal_species(site)) < 0 ? -1 : count++);
