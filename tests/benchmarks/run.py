@@ -27,7 +27,7 @@ ROOT = Path(__file__).resolve().parent.parent.parent
 BIN = Path(os.environ.get("SLDPARAM_BIN", ROOT / "build/bin"))
 DATA = Path(os.environ.get("SLDPARAM_DATA", ROOT.parent / "shared/data"))
 ELASTIC = ["--elastic", "243.1,138.1,121.9"]
-ROUNDS = 3
+ROUNDS = 7
 
 Command = Sequence[object]
 
@@ -85,9 +85,9 @@ class Case:
 def yardstick() -> float:
     script = DATA.parent / "bench/lattice_only.lmp"
     output = execute(
-        ["lmp", "-in", script, "-var", "n", 32, "-var", "steps", 200, "-log", "none"]
+        ["lmp", "-in", script, "-var", "n", 32, "-var", "steps", 100, "-log", "none"]
     ).output
-    return 32**3 * 200 / float(re.findall(r"Loop time of (\S+)", output)[0])
+    return 32**3 * 100 / float(re.findall(r"Loop time of (\S+)", output)[0])
 
 
 def compare(cases: list[Case]) -> None:
@@ -117,17 +117,17 @@ def compare(cases: list[Case]) -> None:
 def cube() -> None:
     compare(
         [
-            Case("paper's model, 32^3", 32, 500),
-            Case("  two threads", 32, 1000, threads=2),
-            Case("  midpoint", 32, 400, settings={"run.integrator": "midpoint"}),
-            Case("  free surfaces", 32, 500, settings={"sample.periodic": "false"}),
+            Case("paper's model, 32^3", 32, 200),
+            Case("  two threads", 32, 400, threads=2),
+            Case("  midpoint", 32, 150, settings={"run.integrator": "midpoint"}),
+            Case("  free surfaces", 32, 200, settings={"sample.periodic": "false"}),
             Case(
                 "  both baths",
                 32,
                 100,
                 settings={"thermostat": "{temperature=0.5,damping=0.1,friction=0.1}"},
             ),
-            Case("  4^3, free", 4, 200_000, settings={"sample.periodic": "false"}),
+            Case("  4^3, free", 4, 100_000, settings={"sample.periodic": "false"}),
             Case("  80^3", 80, 40),
             Case("  160^3", 160, 10),
         ]
@@ -176,9 +176,9 @@ def cluster() -> None:
     subprocess.run(["chmod", "-R", "a+rwX", "."], check=True)
     compare(
         [
-            Case("paper's model, 64^3, without MPI", 64, 100),
-            Case("  one rank", 64, 100, launcher=[*mpirun(1), "bin/sldsim"]),
-            Case("  two ranks", 64, 200, launcher=[*mpirun(2), "bin/sldsim"]),
+            Case("paper's model, 64^3, without MPI", 64, 40),
+            Case("  one rank", 64, 40, launcher=[*mpirun(1), "bin/sldsim"]),
+            Case("  two ranks", 64, 80, launcher=[*mpirun(2), "bin/sldsim"]),
         ]
     )
 

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <malloc.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -58,6 +59,8 @@ int run_on_cluster(std::vector<Command> commands, int argc, char** argv) {
 
 int launch(const std::vector<Command>& commands, int argc, char** argv) {
 #ifdef SLDSIM_WITH_MPI
+  // SuperLU, which PETSc loads, sets this to 0, and then no large array is ever given back.
+  mallopt(M_MMAP_MAX, 65536);
   if (launched_ranks() > 0) return run_on_cluster(commands, argc, argv);
 #endif
   if (launched_ranks() <= 1) return run(commands, argc, argv);
