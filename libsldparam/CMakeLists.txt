@@ -12,5 +12,5 @@ target_include_directories(libsldparam PRIVATE src)
 target_compile_definitions(libsldparam PRIVATE SLDPARAM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(libsldparam PRIVATE
   Boost::headers Eigen3::Eigen
-  absl::flat_hash_set fmt::fmt hdf5::hdf5 OpenSSL::Crypto yaml-cpp ZLIB::ZLIB ${SPGLIB_LIBRARY})
+  absl::flat_hash_map fmt::fmt hdf5::hdf5 OpenSSL::Crypto yaml-cpp ZLIB::ZLIB ${SPGLIB_LIBRARY})
 sldparam_library(libsldparam sldparam sldparam)

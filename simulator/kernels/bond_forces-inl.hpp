@@ -49,6 +49,23 @@ HWY_INLINE void measure_spring(const Components<const double>& displacement, con
                      over_length(spring.rest_force, dot(r, r)) - spring.stiffness);
 }
 
+/// The streams that no earlier block has touched.
+HWY_INLINE void fetch_ahead(const Arrays& arrays, const Site& site, Block block,
+                            const Spring& furthest, const double* spins,
+                            const double* other_spins) {
+  const View view(arrays, site, block);
+  Components(view.displacement, view.stride).fetch_ahead(furthest.arm.displacement);
+  Components(view.gradients, view.stride).fetch_ahead(furthest.target);
+  Components(view.gradients, view.stride).fetch_ahead(view.site.own_target);
+  for (const AxialBond& bond : view.site.axial_bonds) {
+    Components(view.axes, view.stride).fetch_ahead(bond.axis);
+    for (const auto& [offset, strength] : bond.spins) {
+      Components(spins, view.stride).fetch_ahead(offset);
+      Components(other_spins, view.stride).fetch_ahead(offset);
+    }
+  }
+}
+
 /// Springs and axial terms, each once per bond. A block's springs are measured while those of the
 /// block before are applied, so that nothing waits for a square root.
 template <bool Dense>
@@ -70,7 +87,13 @@ void scatter_bond_forces(const Arrays& arrays, const Site& site, Blocks blocks, 
                           first.own_displacement(), lanes_of(blocks[0]), springs[n]);
   }
 
+  const auto last = std::ranges::max_element(
+      site.springs, {}, [](const Spring& spring) { return spring.arm.displacement; });
+  const Spring furthest = last == site.springs.end() ? Spring{} : *last;
+
   for (const Block& block : blocks) {
+    if (arrays.outgrow_cache && block.slot % Grid::alignment == 0)
+      fetch_ahead(arrays, site, block, furthest, spins + block.slot, other_spins + block.slot);
     const View view(arrays, site, block);
     const Block& following = &block == &blocks.back() ? block : (&block)[1];
     const View next(arrays, site, following);
@@ -78,6 +101,7 @@ void scatter_bond_forces(const Arrays& arrays, const Site& site, Blocks blocks, 
     const Components<double> sums(view.gradients, view.stride);
     const V3 own = next.own_displacement();
     const Mask lanes = lanes_of(following);
+
     V3 reaction = zero3();
     for (SpringLanes& spring : springs) {
       const V3 force = spring.pull * spring.vector;

@@ -56,6 +56,7 @@ class Compiler {
       field.zeeman = sublattices_[n].zeeman;
       for (auto& [key, sum] : isotropic_[n]) {
         const Offset spin = address_.at(3 * key.first, key.second);
+        field.furthest_spin = std::max(field.furthest_spin, spin);
         if (sum.constant != 0) {
           const auto equal =
               std::ranges::find(field.fixed, -sum.constant, &SpinField::Fixed::value);

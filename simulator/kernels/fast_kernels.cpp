@@ -15,6 +15,8 @@ using namespace stencil;
 // Below this many blocks, waking the other threads costs more than it saves.
 constexpr std::size_t worthwhile_blocks = 96;
 constexpr std::size_t blocks_per_sum = 64;
+// About 16 MB of arrays. Within the last cache, fetching ahead only costs.
+constexpr Offset cached_slots = 80'000;
 
 std::size_t scratch_vectors(const Stencil& stencil) {
   std::size_t most = 0;
@@ -126,7 +128,8 @@ class FastKernels final : public Kernels {
             gradients_.data(),
             support_.data(),
             thread_scratch(scratch_vectors_),
-            applied_field};
+            applied_field,
+            sample_.grid.stride * sample_.crystal.site_count() > cached_slots};
   }
 
   // Each thread takes whole planes of cells.

@@ -34,6 +34,7 @@ struct Arrays {
   const double* support = nullptr;
   double* scratch = nullptr;  ///< this thread's, of `scratch_vectors` vectors
   Vec3 applied_field;
+  bool outgrow_cache = false;
 };
 
 /// What the baths work on, for one site or sublattice.

@@ -233,6 +233,16 @@ HWY_INLINE void store_lanes(const V3& value, Mask lanes, bool at_edge, double* t
   hn::BlendedStore(value.z, lanes, tag, to + 2 * stride);
 }
 
+HWY_INLINE void fetch_ahead(const Arrays& arrays, const SpinField& stencil, Blocks blocks,
+                            const double* spins) {
+  const Components others(spins + stencil.furthest_spin, arrays.stride);
+  const Components axes(arrays.axes, arrays.stride);
+  for (std::size_t n = 0; n < blocks.size(); n += Grid::alignment / hn::MaxLanes(tag)) {
+    others.fetch_ahead(blocks[n].slot);
+    for (const Piece& piece : stencil.pieces) axes.fetch_ahead(blocks[n].slot + piece.first_axis);
+  }
+}
+
 /// `blocks` must start at a batch.
 inline void precess(Arrays arrays, const SpinField& stencil, Blocks blocks, double* spins,
                     double dt) {
@@ -257,6 +267,7 @@ inline void precess(Arrays arrays, const SpinField& stencil, Blocks blocks, doub
     }
 
     for (std::size_t piece = 0; piece < pieces; ++piece) turn_by_piece(batch, piece);
+    if (arrays.outgrow_cache) fetch_ahead(arrays, stencil, members, spins);
     turn_by_field(batch);
     for (std::size_t piece = pieces; piece-- > 0;) turn_by_piece(batch, piece);
 

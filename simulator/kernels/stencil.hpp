@@ -176,7 +176,8 @@ struct SpinField {
 
   int site = 0;
   Offset spin = 0;
-  double rate = 0;  ///< γ/μ
+  Offset furthest_spin = 0;  ///< the largest offset of any partner
+  double rate = 0;           ///< γ/μ
   double zeeman = 0;
   std::vector<Fixed> fixed;
   std::vector<Varying> varying;

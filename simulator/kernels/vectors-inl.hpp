@@ -75,6 +75,12 @@ struct Components {
     store(value.z, z + offset);
   }
 
+  /// One batch ahead, because a stencil has more streams than the processor follows.
+  HWY_INLINE void fetch_ahead(Offset offset) const {
+    constexpr Offset ahead = batch_size * hn::MaxLanes(Tag());
+    for (const Number* array : {x, y, z}) __builtin_prefetch(array + offset + ahead);
+  }
+
   mutable Number *x, *y, *z;  // as in Triple
 };
 

@@ -99,7 +99,7 @@ double difference_from_listed(const Row& image, const std::vector<Row>& rows,
                               const RowIndex& index) {
   const auto entry = index.find(key_of(image));
   return entry == index.end() ? largest_element_of(image)
-                              : largest_difference(image, rows[entry->second]);
+                              : largest_difference(image, rows[entry->position]);
 }
 
 template <class Row>
@@ -123,9 +123,9 @@ void check_symmetry(const std::vector<Row>& rows, const SpaceGroup& group, const
       if (entry == index.end()) {
         space_group.add_violation(largest_element_of(image), row.source);
       } else {
-        compared[entry->second] = true;
-        space_group.add_violation(largest_difference(image, rows[entry->second]),
-                                  rows[entry->second].source);
+        compared[entry->position] = true;
+        space_group.add_violation(largest_difference(image, rows[entry->position]),
+                                  rows[entry->position].source);
       }
     }
   }

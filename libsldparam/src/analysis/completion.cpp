@@ -103,7 +103,6 @@ class Completion {
              const SpaceGroup& group)
       : rows_(rows), runs_(runs), group_(group), next_row_(rows.size(), none) {
     for (const PartialRun& run : runs) probes_.push_back(probes_of(run));
-    index_.reserve(rows.size());
     result_.pairs.reserve(rows.size());
     for (std::size_t n = 0; n < rows.size(); ++n) {
       const auto [entry, added] = index_.emplace(RowKey{rows[n].spins}, first_row_.size());
@@ -111,7 +110,7 @@ class Completion {
         first_row_.push_back(n);
         result_.pairs.push_back({rows[n].spins, {}, {}, rows[n].source});
       } else {
-        next_row_[n] = std::exchange(next_row_[first_row_[entry->second]], n);
+        next_row_[n] = std::exchange(next_row_[first_row_[entry->position]], n);
       }
     }
   }
@@ -137,10 +136,10 @@ class Completion {
           result_.lacks_images = true;
           continue;
         }
-        if (entry->second == first) orbit.stabilizer.push_back({&operation, reverse});
-        if (!seen[entry->second])
-          orbit.bonds.emplace_back(entry->second, BondMap{&operation, reverse});
-        seen[entry->second] = true;
+        if (entry->position == first) orbit.stabilizer.push_back({&operation, reverse});
+        if (!seen[entry->position])
+          orbit.bonds.emplace_back(entry->position, BondMap{&operation, reverse});
+        seen[entry->position] = true;
       }
     }
     return orbit;
@@ -206,13 +205,14 @@ class Completion {
     });
     iso /= static_cast<double>(diagonals.size());
     const auto [lowest, highest] = std::ranges::minmax(diagonals);
+    const bool keeps_dmi = runs_.size() == 1 && std::ranges::count(runs_[0].known.dmi, true) == 3;
 
     for (const auto& [bond, map] : orbit.bonds) {
       PairCoupling& pair = result_.pairs[bond];
       const PartialPair& row = rows_[first_row_[bond]];
       pair.tensor = map.forward(traceless) + iso * Mat3::identity();
       pair.row_spread = highest - lowest;
-      if (runs_.size() == 1 && runs_[0].known.dmi == std::array{true, true, true}) {
+      if (keeps_dmi) {
         pair.tensor += dm_tensor(dm_vector(row.tensor) * runs_[0].axes - dm_vector(pair.tensor));
       }
       for (int n = 0; n < 9; ++n) {

@@ -30,7 +30,6 @@ RowKey key_of(const Row& row) {
 template <class Row>
 RowIndex index_rows(const std::vector<Row>& rows) {
   RowIndex index;
-  index.reserve(rows.size());
   for (std::size_t n = 0; n < rows.size(); ++n) index.emplace(key_of(rows[n]), n);
   return index;
 }

@@ -124,7 +124,7 @@ std::vector<Measurement> measure(const Parameters& reference, const RowIndex& ba
     const auto entry = baseline.find({spins});
     const Mat3 change =
         pair.tensor -
-        (entry != baseline.end() ? reference.couplings.pairs[entry->second].tensor : Mat3{});
+        (entry != baseline.end() ? reference.couplings.pairs[entry->position].tensor : Mat3{});
     const auto images = images_by_detour(reference.crystal, cell, spins,
                                          {cell.moved.site, cell.moved.cell - i.cell});
     const auto ties = std::ranges::count_if(

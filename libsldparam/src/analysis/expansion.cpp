@@ -32,7 +32,7 @@ void expand_rows(std::vector<PairCoupling>& pairs, const SpaceGroup& group) {
         if (added)
           pairs.push_back(
               derived_pair(transformed(reverse ? reversed(pairs[n]) : pairs[n], operation)));
-        if (entry->second < seen.size()) seen[entry->second] = true;
+        if (entry->position < seen.size()) seen[entry->position] = true;
       }
     }
   }
@@ -82,8 +82,8 @@ void expand_rows(std::vector<Row>& rows, const SpaceGroup& group) {
       rows.back().tensor = {};
       rows.back().origin.fill(Origin::unknown);
     }
-    if (!std::ranges::all_of(rows[entry->second].origin, is_given))
-      equations[entry->second].add(image, original, rotation);
+    if (!std::ranges::all_of(rows[entry->position].origin, is_given))
+      equations[entry->position].add(image, original, rotation);
   };
   for (std::size_t n = 0; n < given; ++n) {
     const Row original = rows[n];
@@ -129,7 +129,7 @@ std::vector<QuadrupletCoupling> measured_from_j(const std::vector<QuadrupletCoup
       const auto [entry, added] = index.emplace(key_of(term), result.size());
       if (added) result.emplace_back(as_derived(term)).tensor = {};
       const double sign = corner == 1 || corner == 2 ? -1 : 1;
-      for (int n = 0; n < 9; ++n) result[entry->second].tensor[n] += sign * term.tensor[n];
+      for (int n = 0; n < 9; ++n) result[entry->position].tensor[n] += sign * term.tensor[n];
     }
   }
   return result;
@@ -142,7 +142,7 @@ double average_rows(std::vector<Row>& rows, const SpaceGroup& group) {
   for (Row& mean : means) std::ranges::fill(blocks_of(mean), Mat3{});
   const double share = (has_l<Row> ? 1.0 : 0.5) / static_cast<double>(group.operations.size());
   const auto add = [&](const Row& image) {
-    const auto blocks = blocks_of(means[index.find(key_of(image))->second]);
+    const auto blocks = blocks_of(means[index.find(key_of(image))->position]);
     for (std::size_t n = 0; n < blocks.size(); ++n) blocks[n] += share * blocks_of(image)[n];
   };
   for (const Row& row : rows) {
@@ -193,7 +193,7 @@ void supplement(std::vector<TripletCoupling>& rows, const std::vector<TripletCou
   RowIndex index = index_rows(rows);
   for (const TripletCoupling& other : others) {
     const auto [entry, added] = index.emplace(key_of(other), rows.size());
-    TripletCoupling& row = added ? rows.emplace_back(other) : rows[entry->second];
+    TripletCoupling& row = added ? rows.emplace_back(other) : rows[entry->position];
     for (int mu = 0; mu < 3; ++mu) {
       if (is_given(row.origin[mu])) continue;
       row.tensor[mu] = other.tensor[mu];

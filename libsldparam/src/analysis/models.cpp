@@ -85,7 +85,7 @@ void add_triplets(Couplings& couplings, const std::vector<TripletCoupling>& rows
       couplings.triplets.push_back(row);
       continue;
     }
-    TripletCoupling& sum = couplings.triplets[entry->second];
+    TripletCoupling& sum = couplings.triplets[entry->position];
     for (int mu = 0; mu < 3; ++mu) {
       sum.tensor[mu] += row.tensor[mu];
       if (sum.origin[mu] != Origin::unknown) sum.origin[mu] = Origin::model;
@@ -101,7 +101,7 @@ void change_pairs(Couplings& couplings, const std::vector<SpinPair>& pairs, Chan
     const auto entry = index.find({spins});
     PairCoupling& pair =
         entry != index.end()
-            ? couplings.pairs[entry->second]
+            ? couplings.pairs[entry->position]
             : couplings.pairs.emplace_back(PairCoupling{spins, {}, all<9>(Origin::model), {}});
     const Mat3 added = change(pair);
     pair.tensor += added;

@@ -1,54 +1,40 @@
 #include "analysis/row_index.hpp"
 
-#include <absl/container/flat_hash_set.h>
-
-#include <bit>
+#include <absl/container/flat_hash_map.h>
 
 namespace sldparam {
 namespace {
 
-using PackedKey = RowIndex::PackedKey;
-using Words = std::array<std::uint64_t, 4>;
-
-constexpr std::uint64_t multiplier = 0x9e3779b97f4a7c15;
+using BrickKey = std::array<std::uint64_t, 4>;
+using Brick = std::array<RowIndex::Entry, 64>;
 
 // The readers' limits keep sites, species and cells within 16 bits.
-PackedKey packed(const RowKey& key) {
-  const auto& [spins, k, l] = key;
-  const auto narrow = [](auto... values) {
-    return PackedKey{static_cast<std::int16_t>(values)...};
-  };
-  return narrow(spins.j.site, spins.j.cell[0], spins.j.cell[1], spins.j.cell[2], k.site, k.cell[0],
-                k.cell[1], k.cell[2], l.site, l.cell[0], l.cell[1], l.cell[2], spins.i,
-                spins.species_i, spins.species_j);
+std::uint64_t packed(int site, const Cell& cell) {
+  std::uint64_t word = static_cast<std::uint16_t>(site);
+  for (int axis = 0; axis < 3; ++axis) word = word << 16 | static_cast<std::uint16_t>(cell[axis]);
+  return word;
 }
 
-// Hashes and compares keys, and the numbers of entries as their keys.
-struct ByKey {
-  using is_transparent = void;
-  const std::vector<RowIndex::Entry>* entries;
+// A brick has 4 × 4 × 4 cells.
+BrickKey brick_of(const RowKey& key) {
+  const auto& [spins, k, l] = key;
+  const Cell& cell = spins.j.cell;
+  return {packed(spins.j.site, {cell[0] >> 2, cell[1] >> 2, cell[2] >> 2}), packed(k.site, k.cell),
+          packed(l.site, l.cell), packed(spins.i, {spins.species_i, spins.species_j, 0})};
+}
 
-  static Words words(const PackedKey& key) { return std::bit_cast<Words>(key); }
-  [[nodiscard]] Words words(std::uint32_t number) const { return words((*entries)[number].first); }
+int place_in_brick(const RowKey& key) {
+  const Cell& cell = key.spins.j.cell;
+  return (cell[0] & 3) + 4 * (cell[1] & 3) + 16 * (cell[2] & 3);
+}
 
-  template <class Key>
-  std::size_t operator()(const Key& key) const {
-    const auto [a, b, c, d] = words(key);
-    return absl::HashOf(((a * multiplier + b) * multiplier + c) * multiplier + d);
-  }
-  template <class First, class Second>
-  bool operator()(const First& first, const Second& second) const {
-    const Words a = words(first);
-    const Words b = words(second);
-    return a[0] == b[0] && a[1] == b[1] && a[2] == b[2] && a[3] == b[3];
-  }
-};
+bool is_free(const RowIndex::Entry& entry) { return entry.position == RowIndex::Entry{}.position; }
 
 }  // namespace
 
 struct RowIndex::Table {
-  std::vector<Entry> entries;
-  absl::flat_hash_set<std::uint32_t, ByKey, ByKey> numbers{0, ByKey{&entries}, ByKey{&entries}};
+  absl::flat_hash_map<BrickKey, std::uint32_t> numbers;
+  std::vector<Brick> bricks;
 };
 
 RowIndex::RowIndex() : table_(std::make_unique<Table>()) {}
@@ -56,25 +42,21 @@ RowIndex::RowIndex(RowIndex&&) noexcept = default;
 RowIndex& RowIndex::operator=(RowIndex&&) noexcept = default;
 RowIndex::~RowIndex() = default;
 
-void RowIndex::reserve(std::size_t rows) {
-  table_->entries.reserve(rows);
-  table_->numbers.reserve(rows);
-}
-
 std::pair<const RowIndex::Entry*, bool> RowIndex::emplace(const RowKey& key, std::size_t position) {
-  auto& entries = table_->entries;
-  const PackedKey compact = packed(key);
-  const std::size_t before = entries.size();
-  const std::uint32_t number = *table_->numbers.lazy_emplace(compact, [&](const auto& construct) {
-    entries.emplace_back(compact, position);
-    construct(static_cast<std::uint32_t>(before));
-  });
-  return {&entries[number], entries.size() > before};
+  auto& bricks = table_->bricks;
+  const auto [number, is_new] = table_->numbers.try_emplace(brick_of(key), bricks.size());
+  if (is_new) bricks.emplace_back();
+  Entry& entry = bricks[number->second][place_in_brick(key)];
+  const bool added = is_free(entry);
+  if (added) entry.position = static_cast<std::uint32_t>(position);
+  return {&entry, added};
 }
 
 const RowIndex::Entry* RowIndex::find(const RowKey& key) const {
-  const auto found = table_->numbers.find(packed(key));
-  return found == table_->numbers.end() ? end() : &table_->entries[*found];
+  const auto number = table_->numbers.find(brick_of(key));
+  if (number == table_->numbers.end()) return end();
+  const Entry& entry = table_->bricks[number->second][place_in_brick(key)];
+  return is_free(entry) ? end() : &entry;
 }
 
 }  // namespace sldparam

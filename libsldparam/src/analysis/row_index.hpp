@@ -13,20 +13,20 @@ struct RowKey {
   Neighbor l{};
 };
 
-/// A map from rows' atoms to their positions. Its hash table holds only numbers of entries, which
-/// lie in the order of the file: a shell's rows are then near each other, and a million rows cost
-/// few cache misses. Adding a row moves the entries.
+/// A map from rows' atoms to their positions. Rows whose second spins lie in one brick of cells
+/// share a hash entry, so that a million rows cost few cache misses. Adding a row moves the
+/// entries.
 class RowIndex {
  public:
-  using PackedKey = std::array<std::int16_t, 16>;
-  using Entry = std::pair<PackedKey, std::size_t>;
+  struct Entry {
+    std::uint32_t position = UINT32_MAX;
+  };
 
   RowIndex();
   RowIndex(RowIndex&&) noexcept;
   RowIndex& operator=(RowIndex&&) noexcept;
   ~RowIndex();
 
-  void reserve(std::size_t rows);
   /// The key's entry, and whether it is new.
   std::pair<const Entry*, bool> emplace(const RowKey& key, std::size_t position);
   [[nodiscard]] const Entry* find(const RowKey& key) const;

@@ -16,7 +16,7 @@ std::vector<Row> averaged(const std::vector<Row>& rows, const Crystal& alloy, co
     const auto [entry, added] = index.emplace(key_of(row), result.size());
     if (added) std::ranges::fill(blocks_of(result.emplace_back(row)), Mat3{});
     for (std::size_t n = 0; n < blocks_of(row).size(); ++n)
-      blocks_of(result[entry->second])[n] += weight * blocks_of(row)[n];
+      blocks_of(result[entry->position])[n] += weight * blocks_of(row)[n];
   }
   return result;
 }

@@ -57,9 +57,10 @@ void differentiate_by_volume(Parameters& reference, const std::vector<Parameters
                                           pair.spins.species_j}})
                            : index.end();
       if (entry == index.end() || pair.spins.on_site()) continue;
-      const PairCoupling& own = pairs[entry->second];
-      changes[entry->second].push_back({distance(other, pair.spins) - distance(crystal, own.spins),
-                                        isotropic_part(pair.tensor - own.tensor)});
+      const PairCoupling& own = pairs[entry->position];
+      changes[entry->position].push_back(
+          {distance(other, pair.spins) - distance(crystal, own.spins),
+           isotropic_part(pair.tensor - own.tensor)});
     }
   }
 

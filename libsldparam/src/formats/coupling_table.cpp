@@ -32,7 +32,7 @@ class RowCollector {
       row.origin.fill(Origin::unknown);
       row.source = source;
     }
-    Row& row = rows_[entry->second];
+    Row& row = rows_[entry->position];
     Mat3& block = blocks_of(row)[direction];
     if (row.origin[direction] != Origin::unknown) {
       const Location here = reading_.provenance.locate(source);

@@ -61,7 +61,6 @@ class Assembler {
 
   void add_exchange(const PairTable& table) {
     draft_.partial.reserve(table.rows.size());
-    index_.reserve(table.rows.size());
     for (const Row& row : table.rows) {
       if (row.is_dmi()) continue;
       if (quantity_.value_or(row.quantity) != row.quantity)
@@ -77,7 +76,7 @@ class Assembler {
       if (!added) {
         throw Error(table.at(row),
                     fmt::format("this pair was already listed on line {}",
-                                draft_.partial[entry->second].source.line),
+                                draft_.partial[entry->position].source.line),
                     "list each pair once");
       }
       draft_.partial.push_back({*spins, -1 * printed, 0, {table.input, row.line + 1}});
@@ -98,7 +97,7 @@ class Assembler {
       for (int axis = 0; axis < 3; ++axis) {
         const bool whole = row.quantity == Quantity::dm_vector;
         if (whole || static_cast<int>(row.quantity) == static_cast<int>(Quantity::dm_x) + axis) {
-          set_dmi(entry->second, axis, -row.values[whole ? axis : 0], table, row);
+          set_dmi(entry->position, axis, -row.values[whole ? axis : 0], table, row);
         }
       }
     }

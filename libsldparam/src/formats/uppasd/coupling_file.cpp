@@ -210,7 +210,7 @@ class Reader {
     }
     const auto [entry, added] = index_.emplace(RowKey{coupling.spins, *k}, couplings_.size());
     if (added) couplings_.push_back(coupling);
-    const Coupling& kept = couplings_[entry->second];
+    const Coupling& kept = couplings_[entry->position];
     const auto differs = [&](int mu) {
       return norm(kept.values[mu] - coupling.values[mu]) > 1e-6 * (1 + norm(kept.values[mu]));
     };

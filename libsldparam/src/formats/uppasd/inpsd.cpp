@@ -46,7 +46,7 @@ std::vector<PairCoupling> read_pairs(const Input& input) {
   for (const Coupling& row : input.couplings({"dm", Values::vector, false, true})) {
     const auto [entry, added] = index.emplace(RowKey{row.spins}, pairs.size());
     if (added) pairs.push_back({row.spins, {}, all<9>(Origin::assumed), row.source});
-    PairCoupling& pair = pairs[entry->second];
+    PairCoupling& pair = pairs[entry->position];
     pair.tensor += (old_sign ? mry : -mry) * keywords.number("dm_scale", 1) * row.values[0];
     for (const int n : {1, 2, 3, 5, 6, 7}) pair.origin[n] = Origin::read;
   }
