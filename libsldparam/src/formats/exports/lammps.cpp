@@ -1,6 +1,8 @@
 // Each bond counts once: −J(r) s_i·s_j − g(r) [(e·s_i)(e·s_j) − s_i·s_j/3], in eV.
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 
 #include "formats/exports/bethe_slater.hpp"
 #include "formats/exports/spin_model.hpp"
@@ -132,6 +134,18 @@ std::string data_file(const SpinModel& model, const Mat3& box, const Mat3& axes)
   return text;
 }
 
+// LAMMPS stops at 2000 neighbours by default. All cells that touch the sphere of the cutoff and
+// its skin lie within one cell's diameter of it.
+std::string neighbor_list(const Crystal& crystal, double cutoff) {
+  constexpr double skin = 2;
+  const Mat3& cell = crystal.cell;
+  const double radius = cutoff + skin + norm(cell[0]) + norm(cell[1]) + norm(cell[2]);
+  const double most = std::ceil(4 * std::numbers::pi / 3 * std::pow(radius, 3) *
+                                crystal.site_count() / crystal.volume());
+  return fmt::format("neighbor {} bin\nneigh_modify one {:.0f} page {:.0f}\n", skin, most,
+                     20 * most);
+}
+
 std::string interactions(const SpinModel& model, const TypePairs& pairs, const Mat3& axes) {
   double cutoff = 1;
   std::string coefficients;
@@ -149,6 +163,7 @@ std::string interactions(const SpinModel& model, const TypePairs& pairs, const M
       "pair_style hybrid/overlay zero {0} spin/exchange {0} spin/neel {0}\npair_coeff * * "
       "zero\n{1}",
       cutoff, coefficients);
+  text += neighbor_list(model.crystal(), cutoff);
   for (int site = 0; site < model.crystal().site_count(); site += model.copies) {
     const Uniaxial& term = model.on_site[site];
     if (term.k == 0) continue;
