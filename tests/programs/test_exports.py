@@ -9,13 +9,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from generated import KkrRun, bonds, write_pair_table
+from export_cases import ELASTIC, JOULE, UNIT, cubic_ferromagnet, energy_densities, ferrimagnet
+from generated import KkrRun, bonds
 
-JOULE = 1.602176634e-22
 MRY = 13.605693122994
-UNIT = np.eye(3)
 CELLS = 3
-ELASTIC = ["--elastic", "243.1,138.1,121.9"]
 
 
 def rows_of(path):
@@ -143,22 +141,6 @@ def energies(sldsim, own_cell, cell, positions, terms):
     return np.subtract(*results) / (CELLS**3 * abs(np.linalg.det(cell) / np.linalg.det(own_cell)))
 
 
-def ferrimagnet(sldparam, symmetric):
-    """Two sites in an orthorhombic cell, with random tensors."""
-    rng = np.random.default_rng(1)
-    cell, positions = np.diag([2.8, 3.0, 3.2]), np.array([[0, 0, 0], [1.4, 1.5, 1.28]])
-    (sldparam.folder / "POSCAR").write_text(
-        "t\n1\n2.8 0 0\n0 3 0\n0 0 3.2\nFe Co\n1 1\nC\n0 0 0\n1.4 1.5 1.28\n"
-    )
-    rows = []
-    for i, j, steps, r in bonds(cell, positions, 3.1):
-        random = rng.normal(size=(3, 3))
-        if (i, 0, 0, 0) < (j, *steps):
-            rows.append((i, r, 5 * rng.normal() * UNIT + random - (not symmetric) * random.T))
-    write_pair_table(sldparam.folder / "pairs.csv", rows)
-    return ["pairs.csv", "--moment", "Fe=2.5,Co=-1.2"]
-
-
 @pytest.mark.parametrize(
     "target, crystal",
     [
@@ -182,6 +164,15 @@ def test_atomistic_energies(sldparam, sldsim, model, target, crystal):
     theirs, ours = energies(sldsim, cell, *READERS[target](sldparam.folder / "out"))
     assert theirs == approx(ours, rel=1e-10, abs=2 * (result["fit_error_meV"] or 0))
     assert crystal != "bcc_neel" or result["fit_error_meV"] < 1e-3
+
+
+def test_lammps_gets_room_for_all_neighbours(sldparam, real):
+    sldparam("export", real / "tb2j_bccFe_soc/exchange.out", "--to", "lammps", "-o", "out")
+    script = {row[0]: row for row in rows_of(sldparam.folder / "out/in.spin")}
+    radius = float(script["pair_style"][3]) + float(script["neighbor"][1])
+    count = len(list(bonds(2.866 * (np.ones((3, 3)) / 2 - UNIT), np.zeros((1, 3)), radius)))
+    one, page = map(int, script["neigh_modify"][2::2])
+    assert 2000 < count <= one <= page / 10
 
 
 def test_what_a_target_lacks_is_reported(sldparam, model):
@@ -263,7 +254,7 @@ def continuum_density(text, target, m, gradient, strain):
     bulk = m @ (gradient - gradient.T)[[1, 2, 0], [2, 0, 1]]
     interfacial = m[2] * np.trace(gradient) - m @ gradient[:, 2]
     if target == "mumax3":
-        return density + value("Dbulk =") * bulk + value("Dind =") * interfacial, c["Ms"]
+        return (density + value("Dbulk =") * bulk + value("Dind =") * interfacial, c["Ms"])
     if target == "mumax+":
         return (
             density
@@ -286,46 +277,13 @@ def continuum_density(text, target, m, gradient, strain):
 @pytest.mark.parametrize("dmi", ["bulk", "interfacial"])
 @pytest.mark.parametrize("target", NAMES)
 def test_continuum_energy_densities(sldparam, sldsim, tmp_path, target, dmi):
-    (tmp_path / "POSCAR").write_text("t\n2.5\n1 0 0\n0 1 0\n0 0 1\nFe\n1\nD\n0 0 0\n")
-    write_pair_table(
-        tmp_path / "pairs.csv",
-        [
-            (
-                0,
-                2.5 * e,
-                -9 * UNIT + 0.2 * np.cross(UNIT, e if dmi == "bulk" else np.cross(UNIT[2], e)).T,
-            )
-            for e in UNIT
-        ],
-    )
-    sldparam(
-        "convert",
-        "pairs.csv",
-        "--moment",
-        "Fe=2",
-        "--neel",
-        "-0.3,0.7",
-        "--anisotropy",
-        "0.002",
-        "--easy-axis",
-        "1,2,2",
-        *ELASTIC,
-        "-o",
-        "p.h5",
-    )
+    cubic_ferromagnet(sldparam, dmi)
     sldparam("export", "p.h5", "--to", target, "-o", "out.txt")
     text = (tmp_path / "out.txt").read_text()
     assert target not in ("mumax+", "ubermag") or ast.parse(text)
-    (tmp_path / "run.toml").write_text(
-        'parameters = "p.h5"\nrun.lattice = "frozen"\nsample.periodic = true\n'
-    )
 
     def ours(cells, **settings):
-        options = [f"--set={key.replace('__', '.')}={value}" for key, value in settings.items()]
-        terms = sldsim.json("energy", "run.toml", f"--set=sample.cells={[cells, 1, 1]}", *options)[
-            "terms"
-        ]
-        return (sum(terms.values()) - terms["lattice"]) / cells * JOULE / 2.5e-10**3
+        return sum(energy_densities(sldsim, cells, **settings).values())
 
     rng = np.random.default_rng(3)
     strain = 1e-4 * rng.normal(size=(3, 3))

@@ -1,0 +1,200 @@
+"""Exports run in LAMMPS, OOMMF and Ubermag themselves, where the environment names them."""
+
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import ase.io
+import numpy as np
+import pytest
+from pytest import approx
+
+from export_cases import UNIT, cubic_ferromagnet, energy_densities, ferrimagnet, frozen_row
+
+STRAIN = 3e-3 * np.array([[3.0, 8, -5], [8, -11, 4], [-5, 4, 6]])
+DIAGONAL, SHEAR = np.diag(STRAIN).tolist(), STRAIN[[1, 0, 0], [2, 2, 1]].tolist()
+VOLUME = 32e-9 * 32e-9 * 4e-9
+
+
+def consumer(variable, folder):
+    if variable not in os.environ:
+        pytest.skip(f"set {variable} to run exports in that program")
+    program = Path(os.environ[variable])
+    environment = os.environ | {"PATH": f"{program.parent}:{os.environ['PATH']}"}
+    return lambda *arguments: subprocess.check_output(
+        [program, *arguments], cwd=folder, env=environment, text=True, timeout=600
+    )
+
+
+@pytest.fixture
+def lammps(tmp_path):
+    return consumer("SLDPARAM_LAMMPS", tmp_path / "out")
+
+
+@pytest.fixture
+def oommf(tmp_path):
+    return consumer("SLDPARAM_OOMMF", tmp_path)
+
+
+@pytest.fixture
+def ubermag(tmp_path):
+    return consumer("SLDPARAM_UBERMAG_PYTHON", tmp_path)
+
+
+def spins_of(state):
+    moments = state.arrays["magmoms"]
+    return moments / np.linalg.norm(moments, axis=1)[:, None]
+
+
+def in_lammps(lammps, folder, state, steps):
+    """The exported script from this state: the energy in meV, and the spins at the end."""
+    script = (folder / "in.spin").read_text().replace("replicate 8 8 8", "replicate 3 3 3")
+    script = script.replace("run 1000\n", "compute s all property/atom spx spy spz\n")
+
+    def run(count, commands=()):
+        dump = f"dump d all custom {max(count, 1)} atoms id x y z c_s[*]\ndump_modify d sort id"
+        lines = [script, *commands, dump, "timestep 1e-5", f"run {count}"]
+        (folder / "in.test").write_text("\n".join([*lines, 'print "energy $(pe:%.15g)"\n']))
+        energy = float(re.search(r"^energy (\S+)", lammps("-in", "in.test"), re.M)[1])
+        return 1000 * energy, np.loadtxt((folder / "atoms").read_text().splitlines()[-len(state) :])
+
+    positions = run(0)[1][:, 1:4]
+    offsets = (state.positions[:, None] - positions) @ np.linalg.inv(state.cell)
+    ids = 1 + np.linalg.norm(offsets - np.rint(offsets), axis=2).argmin(axis=1)
+    assert len(set(ids)) == len(positions)
+    commands = [
+        "set atom {} spin {} {} {} {}".format(n, np.linalg.norm(moment), *moment)
+        for n, moment in zip(ids, state.arrays["magmoms"])
+    ]
+    energy, atoms = run(steps, commands)
+    return energy, atoms[ids - 1, 4:]
+
+
+@pytest.mark.parametrize("crystal", ["bcc_neel", "two sites"])
+def test_lammps_has_our_energy_and_motion(lammps, sldparam, sldsim, model, tmp_path, crystal):
+    arguments = model(crystal) if crystal == "bcc_neel" else ferrimagnet(sldparam, True)
+    anisotropy = ["--anisotropy", "0.7", "--easy-axis", "1,2,2"]
+    cell = np.array(sldparam.json("convert", *arguments, *anisotropy, "-o", "p.h5")["cell_A"])
+    bound = sldparam.json("export", "p.h5", "--to", "lammps", "-o", "out")["fit_error_meV"]
+    box = np.diag(
+        np.array(re.findall(r"0 (\S+) .lo", (tmp_path / "out/sample.data").read_text()), float)
+    )
+    (tmp_path / "run.toml").write_text(
+        'parameters = "p.h5"\nrun.lattice = "frozen"\noutput.final = "end.xyz"\n'
+        "[sample]\nperiodic = true\ncells = [3, 3, 3]\n"
+        f"supercell = {np.rint(box @ np.linalg.inv(cell)).astype(int).tolist()}\n"
+    )
+
+    def ours(*settings):
+        summary = sldsim.json("run", "run.toml", *(f"--set={text}" for text in settings))
+        return summary["energy"], ase.io.read(tmp_path / "end.xyz")
+
+    (ordered, uniform), (disordered, random) = ours(), ours("initial.order=random")
+    theirs = [in_lammps(lammps, tmp_path / "out", state, 0)[0] for state in (uniform, random)]
+    cells = random.get_volume() / abs(np.linalg.det(cell))
+    assert theirs[1] - theirs[0] == approx(disordered - ordered, rel=1e-9, abs=2 * bound * cells)
+
+    if crystal == "bcc_neel":
+        # The export's note: time in LAMMPS runs faster by moment / g.
+        later = ours("initial.order=random", f"run.dt={1e-5 * 2.2 / 2.0023193}", "run.steps=2000")[
+            1
+        ]
+        assert np.abs(spins_of(later) - spins_of(random)).max() > 0.5
+        found = in_lammps(lammps, tmp_path / "out", random, 2000)[1]
+        assert found == approx(spins_of(later), abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["tb2j_bccFe_soc", "tb2j_CrI3_vasp"])
+def test_lammps_runs_couplings_of_long_range(lammps, sldparam, real, edit, name):
+    sldparam("export", real / name / "exchange.out", "--to", "lammps", "-o", "out")
+    edit(sldparam.folder / "out/in.spin", "run 1000", "run 1")
+    assert "for 1 steps" in lammps("-in", "in.spin")
+
+
+def in_oommf(oommf, sldparam, spiral=None):
+    """The last row of the table of the strained export: relaxed, or held in a spiral along x."""
+    sldparam("export", "p.h5", "--to", "oommf", "-o", "m.mif")
+    text = (sldparam.folder / "m.mif").read_text()
+    for values in (DIAGONAL, SHEAR):
+        text = text.replace("vector {0 0 0}", "vector {%r %r %r}" % tuple(values), 1)
+    if spiral is not None:
+        sine = " ".join(f"[expr {{{part} * sin($t)}}]" for part in np.cross(spiral, UNIT[2])[:2])
+        text = text[: text.index("Specify Oxs_CGEvolve")] + (
+            f"proc Spiral {{x y z}} {{ set t [expr {{{2 * np.pi} * $x}}]\n"
+            f"return [list {sine} [expr {{cos($t)}}]] }}\n"
+            "Specify Oxs_RungeKuttaEvolve:evolver {}\n"
+            "Specify Oxs_TimeDriver { evolver :evolver mesh :mesh stopping_time 1e-25\n"
+            f"{re.search('Ms [^ ]+', text)[0]}\n"
+            "m0 { Oxs_ScriptVectorField { atlas :atlas script Spiral } } }\n"
+        )
+    text += "Destination table mmArchive\nSchedule DataTable table Stage 1\n"
+    (sldparam.folder / "m.mif").write_text(text)
+    oommf("boxsi", "+fg", "m.mif", "-exitondone", "1", "-kill", "all")
+    lines = (sldparam.folder / "m.odt").read_text().splitlines()
+    header = next(line for line in lines if line.startswith("# Columns:"))
+    names = [name.strip("{}") for name in re.findall(r"{.*?}|\S+", header)[2:]]
+    return dict(zip(names, map(float, [line for line in lines if line[0] != "#"][-1].split())))
+
+
+def test_oommf_relaxes_to_our_easy_direction_under_strain(oommf, sldparam, sldsim, tmp_path):
+    cubic_ferromagnet(sldparam, None)
+    row = in_oommf(oommf, sldparam)
+    relaxed = dict(initial__relax="spins", output__final="end.xyz")
+    frozen_row(sldsim, "run", 2, sample__strain=STRAIN.tolist(), **relaxed)
+    ours = spins_of(ase.io.read(tmp_path / "end.xyz"))[0]
+    assert abs(ours @ [1, 2, 2]) / 3 < 0.99
+    assert [row[f"Oxs_MinDriver::m{axis}"] for axis in "xyz"] == approx(ours, abs=1e-3)
+
+
+def spiral_terms(sldsim, axis):
+    """Exchange and DMI of one turn in 32 nm, with the open mesh's 31 links for its 32 cells."""
+    wave = dict(initial__axis=axis.tolist(), initial__wave_vector=[2 * np.pi / 320, 0, 0])
+    spiral = energy_densities(sldsim, 128, initial__order="spiral", **wave)
+    uniform = energy_densities(sldsim, 1)
+    return [(spiral[term] - uniform[term]) * 31 / 32 for term in ("exchange", "dmi")]
+
+
+SPIRALS = pytest.mark.parametrize("dmi, axis", [("bulk", UNIT[0]), ("interfacial", UNIT[1])])
+
+
+@SPIRALS
+def test_oommf_has_our_spiral_energies(oommf, sldparam, sldsim, dmi, axis):
+    cubic_ferromagnet(sldparam, dmi)
+    row = in_oommf(oommf, sldparam, axis)
+    terms = ["UniformExchange", "DMI_T" if dmi == "bulk" else "DMI_Cnv_z"]
+    # A mesh of 1 nm lowers the DMI by (q a)^2 / 6 = 0.6 %.
+    assert [row[f"Oxs_{term}::Energy"] / VOLUME for term in terms] == approx(
+        spiral_terms(sldsim, axis), rel=0.01
+    )
+
+
+@SPIRALS
+def test_ubermag_has_our_energies(ubermag, sldparam, sldsim, tmp_path, dmi, axis):
+    cubic_ferromagnet(sldparam, dmi)
+    sldparam("export", "p.h5", "--to", "ubermag", "-o", "m.py")
+    directions = [[0.6, -0.48, 0.64], [0.0, 0.8, -0.6]]
+    (tmp_path / "m.py").write_text(
+        (tmp_path / "m.py").read_text()
+        + f"""
+import json, numpy as np, oommfc
+def energy(term, value):
+    system.m = df.Field(mesh, nvdim=3, value=value, norm=Ms)
+    return oommfc.compute(term.energy, system, verbose=0) / {VOLUME}
+def spiral(r):
+    turn = 2 * np.pi * r[0] / 32e-9
+    return np.cos(turn) * np.eye(3)[2] + np.sin(turn) * np.cross({axis.tolist()}, [0, 0, 1])
+system.energy.magnetoelastic.e_diag = {tuple(DIAGONAL)}
+system.energy.magnetoelastic.e_offdiag = {tuple(SHEAR)}
+print(json.dumps([energy(system.energy.exchange, spiral), energy(system.energy.dmi, spiral)]
+                 + [energy(system.energy, m) for m in {directions}]))
+"""
+    )
+    *spiral, first, second = json.loads(ubermag("m.py").splitlines()[-1])
+    assert spiral == approx(spiral_terms(sldsim, axis), rel=0.01)
+    ours = [
+        sum(energy_densities(sldsim, 1, initial__spin=m, sample__strain=STRAIN.tolist()).values())
+        for m in directions
+    ]
+    assert first - second == approx(ours[0] - ours[1], rel=1e-4)
