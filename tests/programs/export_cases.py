@@ -1,11 +1,13 @@
-"""Crystals that exercise every term of an export."""
+"""Crystals that exercise every term of an export, and what sldsim makes of them."""
 
+import ase.io
 import numpy as np
 
 from generated import bonds, write_pair_table
 
 JOULE = 1.602176634e-22
 UNIT = np.eye(3)
+CELLS = 3
 ELASTIC = ["--elastic", "243.1,138.1,121.9"]
 
 
@@ -35,18 +37,35 @@ def cubic_ferromagnet(sldparam, dmi):
     sldparam("convert", "pairs.csv", "--moment", "Fe=2", *terms, *ELASTIC, "-o", "p.h5")
 
 
-def frozen_row(sldsim, command, cells, **settings):
-    """Runs a periodic row of cells of that ferromagnet. In a setting's name, __ is a dot."""
+def frozen_box(sldsim, command, cells, **settings):
+    """Runs a periodic box of p.h5. In a setting's name, __ is a dot."""
     (sldsim.folder / "run.toml").write_text(
         'parameters = "p.h5"\nrun.lattice = "frozen"\nsample.periodic = true\n'
-        f"sample.cells = {[cells, 1, 1]}\n"
+        f"sample.cells = {cells}\n"
     )
     options = [f"--set={key.replace('__', '.')}={value}" for key, value in settings.items()]
     return sldsim.json(command, "run.toml", *options)
 
 
+def final_state(sldsim, cells, **settings):
+    """The energy and the atoms at the end of that run."""
+    summary = frozen_box(sldsim, "run", cells, output__final="end.xyz", **settings)
+    return summary["energy"], ase.io.read(sldsim.folder / "end.xyz")
+
+
+def in_exported_cell(sldsim, own_cell, cell, **settings):
+    """The final state of CELLS repeats of an export's cell along each axis."""
+    supercell = np.rint(cell @ np.linalg.inv(own_cell)).astype(int).tolist()
+    return final_state(sldsim, [CELLS] * 3, sample__supercell=supercell, **settings)
+
+
+def spins_of(state):
+    moments = state.arrays["magmoms"]
+    return moments / np.linalg.norm(moments, axis=1)[:, None]
+
+
 def energy_densities(sldsim, cells, **settings):
-    """The magnetic terms, in J/m^3."""
-    terms = frozen_row(sldsim, "energy", cells, **settings)["terms"]
+    """The magnetic terms of a row of cells of the cubic ferromagnet, in J/m^3."""
+    terms = frozen_box(sldsim, "energy", [cells, 1, 1], **settings)["terms"]
     del terms["lattice"]
     return {name: value / cells * JOULE / 2.5e-10**3 for name, value in terms.items()}

@@ -6,12 +6,20 @@ import re
 import subprocess
 from pathlib import Path
 
-import ase.io
 import numpy as np
 import pytest
 from pytest import approx
 
-from export_cases import UNIT, cubic_ferromagnet, energy_densities, ferrimagnet, frozen_row
+from export_cases import (
+    CELLS,
+    UNIT,
+    cubic_ferromagnet,
+    energy_densities,
+    ferrimagnet,
+    final_state,
+    in_exported_cell,
+    spins_of,
+)
 
 STRAIN = 3e-3 * np.array([[3.0, 8, -5], [8, -11, 4], [-5, 4, 6]])
 DIAGONAL, SHEAR = np.diag(STRAIN).tolist(), STRAIN[[1, 0, 0], [2, 2, 1]].tolist()
@@ -43,14 +51,9 @@ def ubermag(tmp_path):
     return consumer("SLDPARAM_UBERMAG_PYTHON", tmp_path)
 
 
-def spins_of(state):
-    moments = state.arrays["magmoms"]
-    return moments / np.linalg.norm(moments, axis=1)[:, None]
-
-
 def in_lammps(lammps, folder, state, steps):
     """The exported script from this state: the energy in meV, and the spins at the end."""
-    script = (folder / "in.spin").read_text().replace("replicate 8 8 8", "replicate 3 3 3")
+    script = (folder / "in.spin").read_text().replace(" 8 8 8", f" {CELLS}" * 3)
     script = script.replace("run 1000\n", "compute s all property/atom spx spy spz\n")
 
     def run(count, commands=()):
@@ -81,26 +84,16 @@ def test_lammps_has_our_energy_and_motion(lammps, sldparam, sldsim, model, tmp_p
     box = np.diag(
         np.array(re.findall(r"0 (\S+) .lo", (tmp_path / "out/sample.data").read_text()), float)
     )
-    (tmp_path / "run.toml").write_text(
-        'parameters = "p.h5"\nrun.lattice = "frozen"\noutput.final = "end.xyz"\n'
-        "[sample]\nperiodic = true\ncells = [3, 3, 3]\n"
-        f"supercell = {np.rint(box @ np.linalg.inv(cell)).astype(int).tolist()}\n"
-    )
-
-    def ours(*settings):
-        summary = sldsim.json("run", "run.toml", *(f"--set={text}" for text in settings))
-        return summary["energy"], ase.io.read(tmp_path / "end.xyz")
-
-    (ordered, uniform), (disordered, random) = ours(), ours("initial.order=random")
+    ordered, uniform = in_exported_cell(sldsim, cell, box)
+    disordered, random = in_exported_cell(sldsim, cell, box, initial__order="random")
     theirs = [in_lammps(lammps, tmp_path / "out", state, 0)[0] for state in (uniform, random)]
     cells = random.get_volume() / abs(np.linalg.det(cell))
     assert theirs[1] - theirs[0] == approx(disordered - ordered, rel=1e-9, abs=2 * bound * cells)
 
     if crystal == "bcc_neel":
         # The export's note: time in LAMMPS runs faster by moment / g.
-        later = ours("initial.order=random", f"run.dt={1e-5 * 2.2 / 2.0023193}", "run.steps=2000")[
-            1
-        ]
+        motion = dict(run__dt=1e-5 * 2.2 / 2.0023193, run__steps=2000)
+        _, later = in_exported_cell(sldsim, cell, box, initial__order="random", **motion)
         assert np.abs(spins_of(later) - spins_of(random)).max() > 0.5
         found = in_lammps(lammps, tmp_path / "out", random, 2000)[1]
         assert found == approx(spins_of(later), abs=1e-4)
@@ -138,12 +131,13 @@ def in_oommf(oommf, sldparam, spiral=None):
     return dict(zip(names, map(float, [line for line in lines if line[0] != "#"][-1].split())))
 
 
-def test_oommf_relaxes_to_our_easy_direction_under_strain(oommf, sldparam, sldsim, tmp_path):
+def test_oommf_relaxes_to_our_easy_direction_under_strain(oommf, sldparam, sldsim):
     cubic_ferromagnet(sldparam, None)
     row = in_oommf(oommf, sldparam)
-    relaxed = dict(initial__relax="spins", output__final="end.xyz")
-    frozen_row(sldsim, "run", 2, sample__strain=STRAIN.tolist(), **relaxed)
-    ours = spins_of(ase.io.read(tmp_path / "end.xyz"))[0]
+    _, relaxed = final_state(
+        sldsim, [2, 1, 1], sample__strain=STRAIN.tolist(), initial__relax="spins"
+    )
+    ours = spins_of(relaxed)[0]
     assert abs(ours @ [1, 2, 2]) / 3 < 0.99
     assert [row[f"Oxs_MinDriver::m{axis}"] for axis in "xyz"] == approx(ours, abs=1e-3)
 

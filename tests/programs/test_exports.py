@@ -4,16 +4,24 @@ import ast
 import itertools
 import re
 
-import ase.io
 import numpy as np
 import pytest
 from pytest import approx
 
-from export_cases import ELASTIC, JOULE, UNIT, cubic_ferromagnet, energy_densities, ferrimagnet
+from export_cases import (
+    CELLS,
+    ELASTIC,
+    JOULE,
+    UNIT,
+    cubic_ferromagnet,
+    energy_densities,
+    ferrimagnet,
+    in_exported_cell,
+    spins_of,
+)
 from generated import KkrRun, bonds
 
 MRY = 13.605693122994
-CELLS = 3
 
 
 def rows_of(path):
@@ -115,23 +123,14 @@ READERS = dict(vampire=read_vampire, spirit=read_spirit, uppasd=read_uppasd, lam
 
 def energies(sldsim, own_cell, cell, positions, terms):
     """Per original cell: theirs and ours, of a random state less the uniform one."""
-    folder = sldsim.folder
-    (folder / "run.toml").write_text(
-        'parameters = "p.h5"\nrun.lattice = "frozen"\noutput.final = "end.xyz"\n'
-        f"[sample]\nperiodic = true\ncells = {[CELLS] * 3}\n"
-        f"supercell = {np.rint(cell @ np.linalg.inv(own_cell)).astype(int).tolist()}\n"
-    )
     results = []
     for order in ("random", "uniform"):
-        ours = sldsim.json("run", "run.toml", "--set", f"initial.order={order}")["energy"]
-        state = ase.io.read(folder / "end.xyz")
+        ours, state = in_exported_cell(sldsim, own_cell, cell, initial__order=order)
 
         def key(point):
             return tuple(np.rint(point @ np.linalg.inv(CELLS * cell) * 3000).astype(int) % 3000)
 
-        spins = {
-            key(r): m / np.linalg.norm(m) for r, m in zip(state.positions, state.arrays["magmoms"])
-        }
+        spins = dict(zip(map(key, state.positions), spins_of(state)))
         theirs = sum(
             spins[key(home + positions[i])] @ tensor @ spins[key(home + positions[i] + r)]
             for home in np.array(list(itertools.product(range(CELLS), repeat=3))) @ cell
@@ -254,7 +253,7 @@ def continuum_density(text, target, m, gradient, strain):
     bulk = m @ (gradient - gradient.T)[[1, 2, 0], [2, 0, 1]]
     interfacial = m[2] * np.trace(gradient) - m @ gradient[:, 2]
     if target == "mumax3":
-        return (density + value("Dbulk =") * bulk + value("Dind =") * interfacial, c["Ms"])
+        return density + value("Dbulk =") * bulk + value("Dind =") * interfacial, c["Ms"]
     if target == "mumax+":
         return (
             density
