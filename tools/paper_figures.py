@@ -139,7 +139,10 @@ def sizes(study: Study) -> dict[str, list[float]]:
     length = np.linspace(edges[0], edges[-1])
     axes.loglog(length, 0.2 * (1 - 1 / length), ":", color="gray", label=r"$2\bar d$")
     axes.loglog(length, 6 / (100 * length**2), "--", color="gray", label="$6/ml^2$")
-    axes.set(xlabel="edge $l/a$", ylabel=OMEGA)
+    # The margin on the right is for the legend.
+    axes.set(xlabel="edge $l/a$", ylabel=OMEGA, xlim=(0.95 * edges[0], 1.5 * edges[-1]))
+    axes.set_xticks(edges, list(map(str, edges)))
+    axes.set_xticks([], minor=True)
     study.save(figure, "sizes")
     return results | {"edge": list(map(float, edges))}
 
