@@ -12,7 +12,8 @@ bool is_at_rest(const System& system) {
 // As many terms as possible are fast, unless sub-steps are asked for.
 Split split_of(const System& system) {
   const Hamiltonian& hamiltonian = system.hamiltonian;
-  if (system.step.spin_steps > 1 || !hamiltonian.terms.empty()) return Split::exchange;
+  if (system.step.spin_steps > 1 || !hamiltonian.terms.empty() || system.config.hamiltonian.dipolar)
+    return Split::exchange;
   if (hamiltonian.frame == FrameRule::polar && !system.coloring.has_self_interaction() &&
       is_at_rest(system))
     return Split::rigid;
@@ -31,7 +32,11 @@ std::uint64_t Dynamics::seed() const {
 }
 
 void Dynamics::prepare() {
-  if (integrator_) return;
+  if (integrator_ || monte_carlo_) return;
+  if (system_.config.run.integrator == Scheme::monte_carlo) {
+    monte_carlo_.emplace(system_);
+    return;
+  }
   require_stable(system_.step, system_.config, system_.scales);
   integrator_ = system_.config.run.integrator == Scheme::midpoint ? make_midpoint(system_)
                                                                   : make_suzuki_trotter(system_);
@@ -120,6 +125,13 @@ void Dynamics::advance(std::int64_t steps) {
   Kernels& kernels = *system_.kernels;
   kernels.split = split_of(system_);
   kernels.spins_changed();
+  for (; monte_carlo_ && steps > 0; --steps, ++step_) {
+    governor_.begin_step();
+    switch_field(time_at(1));
+    book(monte_carlo_->sweep(thermostat.spin_temperature.at(time_at(1)), seed(), step_),
+         ledger.spin_bath_energy);
+    governor_.end_step();
+  }
   const bool moves = system_.config.run.moving_lattice;
   const bool rubs = moves && thermostat.friction > 0;
   const bool bathes = spin_bath_ && !sweeps_make_step();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "integrators/integrator.hpp"
+#include "integrators/monte_carlo.hpp"
 #include "sample/thread_governor.hpp"
 
 namespace sldsim {
@@ -18,6 +19,13 @@ class Dynamics {
   void prepare();
   void set_step(std::int64_t step);
   void set_field(FieldConfig field);
+
+  using Arrays = std::map<std::string, std::vector<double>>;
+  /// Collective. What a checkpoint needs beyond the atoms.
+  [[nodiscard]] Arrays saved_state() const { return {}; }
+  void restore(const Arrays& /*arrays*/) {}
+  /// By layer of cells along the third axis; empty without electrons.
+  [[nodiscard]] std::vector<double> electron_temperatures() const { return {}; }
 
   [[nodiscard]] std::int64_t step() const { return step_; }
   [[nodiscard]] double time() const { return time_at(0); }
@@ -45,6 +53,7 @@ class Dynamics {
   std::int64_t step_ = 0;
   std::unique_ptr<Integrator> integrator_;
   std::optional<SpinBath> spin_bath_;
+  std::optional<MonteCarlo> monte_carlo_;
   ThreadGovernor governor_;
 };
 

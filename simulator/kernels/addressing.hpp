@@ -35,8 +35,8 @@ struct Addressing {
 
   [[nodiscard]] Arm arm(int site, const Neighbor& k) const {
     widen(stencil.lattice_reach, k.cell);
-    return {at(3 * k.site, k.cell), at(k.site, k.cell),
-            geometry.strained(crystal.separation(site, k))};
+    const Vec3 rest = crystal.separation(site, k);
+    return {at(3 * k.site, k.cell), at(k.site, k.cell), geometry.strained(rest), rest};
   }
 };
 

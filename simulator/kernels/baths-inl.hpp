@@ -80,7 +80,7 @@ inline void rub(BathArrays arrays, Blocks blocks, const Random& random, std::int
         lanes_of(block),
         mul_add(hn::Sqrt(all(variance) / inverse_mass), *normals++, all(kept) * before), before);
     store(after, arrays.momentum + block.slot, arrays.stride);
-    const V3 position = load(arrays.labels + block.slot, arrays.stride) +
+    const V3 position = all(arrays.deformation) * load(arrays.labels + block.slot, arrays.stride) +
                         load(arrays.displacement + block.slot, arrays.stride);
     work = hn::MulAdd(inverse_mass, dot(after - before, after + before), work);
     pushed = pushed + (after - before);

@@ -28,6 +28,13 @@ class FastKernels final : public Kernels {
 
   void atoms_moved() override { geometry_is_current_ = false; }
 
+  void strain_changed() override {
+    work_.strain_arms();
+    atoms_moved();
+  }
+
+  void watch_strain_gradient(Mat3* sum) override { strain_gradient_ = sum; }
+
   PotentialEnergy energy(const Field& spins) override {
     update_geometry();
     const auto sums =
@@ -160,9 +167,9 @@ class FastKernels final : public Kernels {
     if (labels_.arrays() > 0) return;
     labels_ = {4 * sample_.crystal.site_count(), sample_.grid.stride};
     sample_.for_each_atom_in_parallel([&](const Atom& atom) {
-      const Vec3 reference = sample_.reference(atom);
+      const Vec3 point = sample_.geometry.lattice_point(atom.cell, atom.site);
       for (int axis = 0; axis < 3; ++axis)
-        labels_.at(4 * atom.site + axis, atom.slot) = reference[axis];
+        labels_.at(4 * atom.site + axis, atom.slot) = point[axis];
       labels_.at(4 * atom.site + 3, atom.slot) = static_cast<double>(sample_.id(atom));
     });
   }
@@ -174,7 +181,8 @@ class FastKernels final : public Kernels {
             work_.state.displacement.data() + 3 * site * stride,
             sample_.presence.data() + site * stride,
             labels_.data() + 4 * site * stride,
-            thread_scratch(3 * batch_size)};
+            thread_scratch(3 * batch_size),
+            Mat3::identity() + sample_.geometry.strain()};
   }
 
   [[nodiscard]] std::size_t plane_count() const {
@@ -209,6 +217,7 @@ class FastKernels final : public Kernels {
         table_.scatter_forces(work_.arrays_of(site), stencil_.sites[site],
                               work_.in_planes(site, begin, end), spins.data(), other_spins.data());
     });
+    if (strain_gradient_ != nullptr) *strain_gradient_ += work_.strain_gradient();
     work_.lattice_halo.fold(work_.gradients.data(), 3 * sample_.crystal.site_count(),
                             static_cast<int>(stencil_.layer_steps.size()));
   }
@@ -218,7 +227,8 @@ class FastKernels final : public Kernels {
   const Stencil& stencil_;
   const Sample& sample_;
   bool geometry_is_current_ = false;
-  Field labels_;  // each atom's reference position, then its number
+  Mat3* strain_gradient_ = nullptr;
+  Field labels_;  // each atom's unstrained position, then its number
 };
 
 }  // namespace

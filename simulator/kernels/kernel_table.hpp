@@ -67,8 +67,9 @@ struct BathArrays {
   double* momentum = nullptr;
   const double* displacement = nullptr;
   const double* presence = nullptr;
-  const double* labels = nullptr;  ///< each atom's reference position, then its number
+  const double* labels = nullptr;  ///< each atom's unstrained position, then its number
   double* scratch = nullptr;
+  Mat3 deformation;  ///< 1 + G
 };
 
 /// The calling thread's memory for at least this many vectors.

@@ -25,6 +25,7 @@ struct Arm {
   Offset displacement = 0;
   Offset presence = 0;
   Vec3 vector;  ///< between the reference positions, strain included
+  Vec3 rest;    ///< the same without strain
 };
 
 struct Weight {

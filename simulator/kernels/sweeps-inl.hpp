@@ -134,9 +134,25 @@ HWY_INLINE void turn_by_field(const Batch& batch) {
   }
 }
 
-/// Sums that become a `Supply`, in units of the batch's turns and of a spin.
-struct Booked {
-  V work;
+/// One bath for all spins of a batch. The boost is `per_turn` times the turn of the whole field,
+/// and the work is in units of the turns.
+struct SharedBath {
+  [[nodiscard]] HWY_INLINE V per_turn(std::size_t /*bundle*/) const { return boost_per_turn; }
+  [[nodiscard]] HWY_INLINE V kick(std::size_t /*bundle*/) const { return kick_size; }
+  HWY_INLINE V& work(std::size_t /*bundle*/) { return all_work; }
+
+  V boost_per_turn, kick_size, all_work;
+  V3 turned;
+};
+
+/// The same with a bath for each spin.
+struct LocalBaths {
+  [[nodiscard]] HWY_INLINE V per_turn(std::size_t bundle) const { return numbers[bundle].y; }
+  [[nodiscard]] HWY_INLINE V kick(std::size_t bundle) const { return numbers[bundle].z; }
+  HWY_INLINE V& work(std::size_t bundle) { return works[bundle]; }
+
+  V3* numbers;
+  V* works;
   V3 turned;
 };
 
@@ -169,20 +185,20 @@ HWY_INLINE V3 turn_of_pieces(const Batch& batch, std::size_t pieces, std::size_t
   return sum;
 }
 
-/// `SpinBathStep`. The boost is `per_turn` times the turn of the whole field.
-template <bool HasPieces>
-HWY_INLINE void bathe(const Batch& batch, std::size_t pieces, V per_turn, V kick, Booked& booked) {
+/// `SpinBathStep`
+template <bool HasPieces, class Bath>
+HWY_INLINE void bathe(const Batch& batch, std::size_t pieces, Bath& bath) {
   for (std::size_t n = 0; n < batch.bundles; ++n) {
     const V3 spin = batch.spins[n];
     V3 turn = batch.turns[n];
     if constexpr (HasPieces) {
       const V3 own = turn_of_pieces(batch, pieces, n, spin);
-      booked.work = hn::MulAdd(all(0.5) * batch.used[n], dot(spin, own), booked.work);
+      bath.work(n) = hn::MulAdd(all(0.5) * batch.used[n], dot(spin, own), bath.work(n));
       turn = turn + own;
     }
-    const V3 b = per_turn * turn;
+    const V3 b = bath.per_turn(n) * turn;
     batch.factors[n] = boost(spin, b);
-    batch.noise[n] = hn::MulAdd(all(1.5) * kick, dot(b, b), kick) * batch.noise[n];
+    batch.noise[n] = hn::MulAdd(all(1.5) * bath.kick(n), dot(b, b), bath.kick(n)) * batch.noise[n];
   }
   for (std::size_t n = 0; n < batch.bundles; ++n) {
     const V3 w = batch.noise[n];
@@ -191,6 +207,7 @@ HWY_INLINE void bathe(const Batch& batch, std::size_t pieces, V per_turn, V kick
         mul_add(all(2) / (all(1) + dot(w, w)), across + cross(w, across), batch.factors[n]);
   }
   for (std::size_t n = 0; n < batch.bundles; ++n) {
+    const V per_turn = bath.per_turn(n);
     const V3 kicked = batch.factors[n];
     V3 turn = batch.turns[n];
     if constexpr (HasPieces) {
@@ -201,18 +218,18 @@ HWY_INLINE void bathe(const Batch& batch, std::size_t pieces, V per_turn, V kick
     const V3 damped = boost(kicked, per_turn * turn);
     const V3 next = hn::NegMulAdd(all(0.5), dot(damped, damped), all(1.5)) * damped;
     const V3 change = batch.used[n] * (next - batch.spins[n]);
-    booked.work -= dot(batch.turns[n], change);
+    bath.work(n) -= dot(batch.turns[n], change);
     if constexpr (HasPieces)
-      booked.work = hn::NegMulAdd(all(0.5) * batch.used[n],
-                                  dot(next, turn_of_pieces(batch, pieces, n, next)), booked.work);
-    booked.turned = booked.turned + change;
+      bath.work(n) = hn::NegMulAdd(all(0.5) * batch.used[n],
+                                   dot(next, turn_of_pieces(batch, pieces, n, next)), bath.work(n));
+    bath.turned = bath.turned + change;
     batch.spins[n] = next;
   }
 }
 
-HWY_INLINE void book_spins(const Batch& batch, double weight, Booked& booked) {
+HWY_INLINE void book_spins(const Batch& batch, double weight, V3& turned) {
   for (std::size_t n = 0; n < batch.bundles; ++n)
-    booked.turned = mul_add(all(weight) * batch.used[n], batch.spins[n], booked.turned);
+    turned = mul_add(all(weight) * batch.used[n], batch.spins[n], turned);
 }
 
 HWY_INLINE void precess(const Batch& batch, std::size_t pieces) {
@@ -221,25 +238,60 @@ HWY_INLINE void precess(const Batch& batch, std::size_t pieces) {
   for (std::size_t piece = pieces; piece-- > 0;) turn_by_piece(batch, piece);
 }
 
+template <class Bath>
+HWY_INLINE void precess_and_bathe(const Batch& batch, std::size_t pieces, const Turn& turn,
+                                  Bath& bath) {
+  for (const bool is_bath : {!turn.forward, turn.forward}) {
+    if (is_bath && pieces > 0) bathe<true>(batch, pieces, bath);
+    if (is_bath && pieces == 0) bathe<false>(batch, pieces, bath);
+    if (is_bath) continue;
+    book_spins(batch, -turn.bath->booked_precession, bath.turned);
+    precess(batch, pieces);
+    book_spins(batch, turn.bath->booked_precession, bath.turned);
+  }
+}
+
 HWY_NOINLINE inline void precess_in_bath(const Batch& batch, const SpinField& stencil,
                                          const Turn& turn, double* sums) {
-  const SpinBathStep& bath = *turn.bath;
-  const std::size_t pieces = stencil.pieces.size();
   const double length = 1 / stencil.rate;
   const double half_angle = turn.time * stencil.rate / 2;
-  const V per_turn = all(bath.boost_per_field(length) / half_angle);
-  const V kick = all(bath.kick(length));
-  Booked booked{zero(), zero3()};
-  for (const bool is_bath : {!turn.forward, turn.forward}) {
-    if (is_bath && pieces > 0) bathe<true>(batch, pieces, per_turn, kick, booked);
-    if (is_bath && pieces == 0) bathe<false>(batch, pieces, per_turn, kick, booked);
-    if (is_bath) continue;
-    book_spins(batch, -bath.booked_precession, booked);
-    precess(batch, pieces);
-    book_spins(batch, bath.booked_precession, booked);
+  SharedBath bath{all(turn.bath->boost_per_field(length) / half_angle),
+                  all(turn.bath->kick(length)), zero(), zero3()};
+  precess_and_bathe(batch, stencil.pieces.size(), turn, bath);
+  sums[0] += sum_of_lanes(bath.all_work) / half_angle;
+  add_lanes(all(-length) * bath.turned, sums + 4);
+}
+
+HWY_NOINLINE inline void precess_in_local_baths(const Batch& batch, Blocks members,
+                                                const SpinField& stencil, const Turn& turn,
+                                                Offset stride, Scratch scratch, double* sums) {
+  LocalBaths baths{scratch.take<V3>(batch_size), scratch.take<V>(batch_size), zero3()};
+  V* per_angle = scratch.take<V>(batch_size);
+  for (std::size_t n = 0; n < batch.bundles; ++n) baths.numbers[n] = {all(1), zero(), zero()};
+  for (const Block& block : members) {
+    V3& numbers = baths.numbers[block.bundle];
+    numbers = select(lanes_of(block),
+                     load(turn.bath->local->data() + stencil.spin + block.slot, stride), numbers);
   }
-  sums[0] += sum_of_lanes(booked.work) / half_angle;
-  add_lanes(all(-length) * booked.turned, sums + 4);
+  for (std::size_t n = 0; n < batch.bundles; ++n) {
+    const V share = baths.numbers[n].x;
+    batch.turns[n] = share * batch.turns[n];
+    for (std::size_t piece = 0; piece < stencil.pieces.size(); ++piece)
+      batch.pieces[piece * batch_size + n].scale *= share;
+    per_angle[n] = all(2 / (turn.time * stencil.rate)) / share;
+    baths.numbers[n].y *= per_angle[n];
+    baths.works[n] = zero();
+  }
+  precess_and_bathe(batch, stencil.pieces.size(), turn, baths);
+  V total = zero();
+  for (const Block& block : members) {
+    const V work = only(lanes_of(block), per_angle[block.bundle] * baths.works[block.bundle]);
+    double* kept = turn.bath->work->data() + stencil.spin + block.slot;
+    hn::BlendedStore(load(kept) + work, lanes_of(block), tag, kept);
+    total += work;
+  }
+  sums[0] += sum_of_lanes(total);
+  add_lanes(all(-1 / stencil.rate) * baths.turned, sums + 4);
 }
 
 /// Masked stores are slow, but a block at the edge may overlap one that another thread writes.
@@ -290,7 +342,11 @@ inline void turn(const Arrays& given, const SpinField& stencil, Blocks blocks, c
       precess(batch, pieces);
     } else {
       pack_noise(batch, members, how.bath->noise->data() + stencil.spin, arrays.stride);
-      precess_in_bath(batch, stencil, how, sums);
+      if (how.bath->local == nullptr) {
+        precess_in_bath(batch, stencil, how, sums);
+      } else {
+        precess_in_local_baths(batch, members, stencil, how, arrays.stride, scratch, sums);
+      }
     }
 
     for (const Block& block : members) {

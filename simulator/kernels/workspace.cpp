@@ -13,7 +13,7 @@ std::size_t scratch_vectors(const Stencil& stencil) {
         {most, 12 * site.springs.size(),
          4 * site.bonds.size() + site.coefficients.size() +
              3 * (site.axes.size() + site.arms.size() + dense_batch * (site.local.size() + 1)),
-         batch_size * (13 + 5 * site.pieces.size())});
+         batch_size * (18 + 5 * site.pieces.size())});
   }
   return most;
 }
@@ -65,6 +65,44 @@ Arrays Workspace::arrays_of(std::size_t site) {
   result.tensors = tensors_[site].data();
   result.products = has_products ? products_[site].data() : nullptr;
   return result;
+}
+
+void Workspace::strain_arms() {
+  const auto strain = [&](Arm& arm) { arm.vector = sample.geometry.strained(arm.rest); };
+  for (Site& site : stencil.sites) {
+    std::ranges::for_each(site.arms, strain);
+    std::ranges::for_each(site.bonds, strain, &Bond::arm);
+    std::ranges::for_each(site.springs, strain, &Spring::arm);
+    std::ranges::for_each(site.axis_bonds, strain, &AxisBond::arm);
+  }
+}
+
+Mat3 Workspace::strain_gradient() const {
+  const Box box = sample.grid.ghosted(stencil.lattice_reach);
+  const int sites = sample.crystal.site_count();
+  const auto add_planes = [&](std::size_t begin, std::size_t end, std::span<double> sums) {
+    Mat3 moment;
+    Box rows = box;
+    rows.count[0] = 1;
+    rows.first[sample.grid.outer] += static_cast<int>(begin);
+    rows.count[sample.grid.outer] = static_cast<int>(end - begin);
+    rows.for_each([&](const Cell& first) {
+      const Offset slot = sample.grid.slot(first);
+      for (int group = 0; 3 * group < gradients.arrays(); ++group) {
+        Vec3 total;
+        Vec3 along;
+        for (int x = 0; x < box.count[0]; ++x) {
+          const Vec3 force = gradients.get(group, slot + x);
+          total += force;
+          along += x * force;
+        }
+        moment -= outer(total, sample.geometry.lattice_point(first, group % sites)) +
+                  outer(along, sample.crystal.cell[0]);
+      }
+    });
+    add_to(sums.data(), moment);
+  };
+  return mat3_from(parallel_sum(box.count[sample.grid.outer], 4, 9, add_planes).data());
 }
 
 Blocks Workspace::in_planes(std::size_t site, std::size_t begin, std::size_t end) const {

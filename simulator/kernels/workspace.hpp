@@ -17,6 +17,11 @@ class Workspace {
   /// The blocks of a site in the owned planes from `begin` to before `end`.
   [[nodiscard]] Blocks in_planes(std::size_t site, std::size_t begin, std::size_t end) const;
 
+  /// Gives all arms the sample's present strain.
+  void strain_arms();
+  /// ∂H/∂G = −Σ F Rᵀ, from `gradients` while the forces on ghosts are still their own.
+  [[nodiscard]] Mat3 strain_gradient() const;
+
   /// Calls `body(n, blocks)`. Each thread takes the same fraction of every list, in whole grains,
   /// and so stays on its part of the sample.
   template <class Body>
@@ -62,7 +67,7 @@ class Workspace {
   }
 
   const KernelTable& table;
-  const Stencil stencil;
+  Stencil stencil;
   const Sample& sample;
   State& state;
   const BlockLists blocks;

@@ -34,6 +34,8 @@ struct Progress {
   ConservationErrors errors;
   OutputMarks marks;
   std::optional<Vec3> initial_lattice_angular_momentum;  ///< the first release did not keep it
+  /// What else has a state, by name. Each process has the same.
+  std::map<std::string, std::vector<double>> arrays;
 };
 
 /// Collective. The file appears whole or not at all.

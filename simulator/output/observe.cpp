@@ -134,16 +134,17 @@ void observe_spins(System& system, double other_curvature, Observables& result) 
 }  // namespace
 
 Observables observe(System& system) {
-  const auto [own, other_terms, own_curvature, inverted] =
+  const auto [own, other_terms, own_curvature, inverted, dipolar] =
       system.kernels->energy(system.state.spin);
-  std::vector sums{own.exchange, own.anisotropy, own.dmi, own.spin_lattice,
-                   own.lattice,  own_curvature,  inverted};
+  std::vector sums{own.exchange, own.anisotropy, own.dmi,  own.spin_lattice,
+                   own.lattice,  own_curvature,  inverted, dipolar};
   sums.insert(sums.end(), other_terms.begin(), other_terms.end());
   system.processes->sum(sums);
   Observables result;
   result.energies = {sums[0], sums[1], sums[2], sums[3], 0, sums[4], 0};
   for (const SpinTerm& term : system.hamiltonian.terms)
-    result.energies.other_terms[term_kinds()[term.kind].name] = sums[7 + term.kind];
+    result.energies.other_terms[term_kinds()[term.kind].name] = sums[8 + term.kind];
+  if (system.config.hamiltonian.dipolar) result.energies.other_terms["dipolar"] = sums[7];
   result.inverted_atoms = std::llround(sums[6]);
   observe_lattice(system, result);
   observe_spins(system, sums[5], result);
@@ -151,13 +152,14 @@ Observables observe(System& system) {
 }
 
 Ledger summed(Ledger ledger, const Processes& processes) {
-  std::array<double, 10> sums{ledger.spin_bath_energy, ledger.lattice_bath_energy,
+  std::array<double, 11> sums{ledger.spin_bath_energy, ledger.lattice_bath_energy,
                               ledger.field_work};
   add_to(&sums[3], ledger.momentum);
   add_to(&sums[6], ledger.angular_momentum);
   sums[9] = ledger.force_work;
+  sums[10] = ledger.strain_work;
   processes.sum(sums);
-  return {sums[0], sums[1], sums[2], vec3_from(&sums[3]), vec3_from(&sums[6]), sums[9]};
+  return {sums[0], sums[1], sums[2], vec3_from(&sums[3]), vec3_from(&sums[6]), sums[9], sums[10]};
 }
 
 }  // namespace sldsim

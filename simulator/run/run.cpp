@@ -119,6 +119,7 @@ class Runner {
     engine_.dynamics.set_step(progress_.step);
     engine_.initial_axes = progress_.initial_axes;
     if (system_.processes->rank() == 0) engine_.dynamics.ledger = progress_.ledger;
+    engine_.dynamics.restore(progress_.arrays);
   }
 
   void take_as_start(const Observables& first) {
@@ -141,7 +142,8 @@ class Runner {
     const double error = std::abs(balance_of(now).energy - progress_.initial.energy);
     const Ledger& supplied = now.supplied;
     if (error < progress_.energy_scale + std::abs(supplied.spin_bath_energy) +
-                    std::abs(supplied.lattice_bath_energy) + std::abs(supplied.field_work))
+                    std::abs(supplied.lattice_bath_energy) + std::abs(supplied.field_work) +
+                    std::abs(supplied.force_work) + std::abs(supplied.strain_work))
       return;
     throw Error(
         config_.where("run.dt"),
@@ -182,6 +184,7 @@ class Runner {
     progress_.step = step();
     progress_.finished = step() == config_.run.steps;
     progress_.ledger = summed(engine_.dynamics.ledger, *system_.processes);
+    progress_.arrays = engine_.dynamics.saved_state();
     progress_.marks = outputs.make_durable();
     write_checkpoint(system_, progress_, checkpoint_);
     last_saved_ = Clock::now();

@@ -2,7 +2,7 @@
 
 #include "output/atom_stream.hpp"
 #include "run/engine.hpp"
-#include "settings/validation.hpp"
+#include "settings/rules.hpp"
 
 namespace sldsim {
 namespace {
@@ -26,7 +26,7 @@ Schedule bath_temperature(double temperature, bool has_bath, const std::string& 
                           const char* remedy, const RunConfig& config) {
   if (!has_bath) throw Error(key + " is set, but there is no such bath", remedy);
   Schedule schedule = Schedule::constant(temperature);
-  require_temperature(schedule, key, config);
+  Rules(config).non_negative(schedule, key);
   return schedule;
 }
 
@@ -81,7 +81,7 @@ void Simulation::set_atoms(std::span<const AtomState> atoms) {
 TimeStep Simulation::time_step() const { return engine_->system.step; }
 
 void Simulation::set_field(const Vec3& field) {
-  require_finite(field, "field.vector", engine_->system.config);
+  Rules(engine_->system.config).finite(norm(field), "field.vector");
   require_resolved(time_step(), engine_->system.scales.larmor(norm(field)), "field.vector");
   engine_->dynamics.set_field({field});
 }
@@ -110,7 +110,7 @@ void Simulation::set_applied_forces(std::span<const Vec3> forces) {
   if (!forces.empty()) {
     if (!system.config.run.moving_lattice)
       throw Error("forces are applied to a frozen lattice", "let the lattice move");
-    for (const Vec3& force : forces) require_finite(force, "each applied force", system.config);
+    for (const Vec3& force : forces) Rules(system.config).finite(norm(force), "each applied force");
     applied = system.sample.site_vectors();
     distribute(
         system.sample, forces, "set_applied_forces",

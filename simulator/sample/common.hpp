@@ -25,8 +25,9 @@ struct Units {
   double hbar = sldparam::units::hbar;
   double boltzmann = sldparam::units::boltzmann;
   double bohr_magneton = sldparam::units::bohr_magneton;
+  double gigapascal = sldparam::units::gigapascal;
 
-  static Units reduced() { return {1, 1, 1, 1}; }
+  static Units reduced() { return {1, 1, 1, 1, 1}; }
 };
 
 }  // namespace sldsim

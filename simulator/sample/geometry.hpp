@@ -22,6 +22,9 @@ class Geometry {
   /// A number for a site of a cell within the box, unique in the sample.
   [[nodiscard]] std::uint64_t atom_id(const Cell& cell, int site) const;
 
+  /// The displacement gradient G of r = (1 + G) R. `System::set_strain` changes it.
+  [[nodiscard]] const Mat3& strain() const { return config_.strain; }
+  void set_strain(const Mat3& strain) { config_.strain = strain; }
   /// A vector of the unstrained crystal, after the homogeneous strain.
   [[nodiscard]] Vec3 strained(const Vec3& vector) const { return vector + config_.strain * vector; }
   [[nodiscard]] Vec3 lattice_point(const Cell& cell, int site) const {

@@ -20,7 +20,10 @@ class Random {
     spin,
     momentum,
     spin_bath,
-    lattice_bath
+    lattice_bath,
+    monte_carlo,
+    barostat,
+    relaxation
   };
 
   Random(std::uint64_t seed, Purpose purpose)

@@ -1,6 +1,6 @@
 #include "sldsim/run_config.hpp"
 
-#include <algorithm>
+#include <numbers>
 
 #include "settings/validation.hpp"
 #include "sldparam/analysis/lattice_fit.hpp"
@@ -31,24 +31,20 @@ sldparam::Parameters paper_cube_parameters(const PaperCube& cube) {
 
 }  // namespace
 
-double Schedule::at(double time) const {
-  const auto next =
-      std::ranges::upper_bound(points, time, {}, [](const auto& point) { return point[0]; });
-  if (points.empty()) throw sldparam::Error("a schedule has no point", "give it at least one");
-  double value = next == points.begin() ? points.front()[1] : (*(next - 1))[1];
-  if (next != points.begin() && next != points.end()) {
-    const auto& last = *(next - 1);
-    value += ((*next)[1] - last[1]) * (time - last[0]) / ((*next)[0] - last[0]);
-  }
-  return pulse_height == 0
-             ? value
-             : value +
-                   pulse_height * std::exp(-std::pow((time - pulse_center) / pulse_width, 2) / 2);
+Vec3 FieldConfig::at(double time) const {
+  const Vec3 steady = envelope.at(time) * vector;
+  if (!oscillation) return steady;
+  return steady + oscillation->waveform.at(time) * oscillation->vector +
+         oscillation->waveform.at(time, -std::numbers::pi / 2) * oscillation->quadrature;
 }
 
 sldparam::Location RunConfig::where(const std::string& key) const {
-  const auto entry = key_locations.find(key);
-  return entry != key_locations.end() ? entry->second : sldparam::Location{source.string()};
+  if (const auto entry = key_locations.find(key); entry != key_locations.end())
+    return entry->second;
+  const auto within = key_locations.lower_bound(key + ".");
+  return within != key_locations.end() && within->first.starts_with(key + ".")
+             ? within->second
+             : sldparam::Location{source.string()};
 }
 
 sldparam::Parameters load_parameters(const RunConfig& config) {

@@ -1,4 +1,4 @@
-#include "settings/toml_document.hpp"
+#include "settings/keys.hpp"
 #include "settings/validation.hpp"
 
 namespace sldsim {
@@ -15,44 +15,6 @@ Cell to_cell(const Value& value, int lowest, int highest) {
   return cell;
 }
 
-Vec3 to_direction(const Value& value) {
-  if (!std::isnormal(norm(value.vector()))) value.refuse("a direction, not zero");
-  return value.vector();
-}
-
-fs::path path_beside(const RunConfig& config, const Value& value) {
-  return config.source.parent_path() / value.text();
-}
-
-// A number, a list of [time, value], or a table {base, peak, center, width} for a Gaussian pulse.
-std::optional<Schedule> read_schedule(TomlDocument& toml, const std::string& key, double lowest) {
-  const auto level = [&](const Value& value) {
-    return lowest == 0 ? value.non_negative() : value.number();
-  };
-  const std::array pulse{toml.find(key + ".base"), toml.find(key + ".peak"),
-                         toml.find(key + ".center"), toml.find(key + ".width")};
-  if (const Value* value = toml.find(key)) {
-    if (value->items.empty()) return Schedule::constant(level(*value));
-    Schedule schedule;
-    schedule.points.clear();
-    for (const Value& item : value->items) {
-      const auto& point = item.list(2, "a number, or points such as [[0, 300], [5, 600]]");
-      if (!schedule.points.empty() && point[0].number() < schedule.points.back()[0])
-        value->refuse("sorted by time");
-      schedule.points.push_back({point[0].number(), level(point[1])});
-    }
-    return schedule;
-  }
-  for (const Value* part : pulse) {
-    if (part == nullptr) continue;
-    if (pulse[1] == nullptr || pulse[2] == nullptr || pulse[3] == nullptr)
-      throw Error(part->where, key + " is not a whole pulse", "give peak, center and width");
-    const double base = pulse[0] != nullptr ? level(*pulse[0]) : 0;
-    return Schedule{{{0, base}}, level(*pulse[1]) - base, pulse[2]->number(), pulse[3]->positive()};
-  }
-  return std::nullopt;
-}
-
 void read_model(TomlDocument& toml, RunConfig& config) {
   if (const auto* v = toml.find("parameters")) config.parameters = path_beside(config, *v);
   PaperCube cube;
@@ -67,6 +29,9 @@ void read_model(TomlDocument& toml, RunConfig& config) {
   if (const auto* v = toml.find("hamiltonian.offset")) config.hamiltonian.offset = v->boolean();
   if (const auto* v = toml.find("hamiltonian.frame"))
     config.hamiltonian.frame = static_cast<sldparam::FrameRule>(v->choice({"polar", "neighbor"}));
+  if (const auto* v = toml.find("hamiltonian.dipolar")) config.hamiltonian.dipolar = v->boolean();
+  if (const auto* v = toml.find("hamiltonian.demagnetizing_factors"))
+    config.hamiltonian.demagnetizing_factors = v->vector();
 }
 
 void read_sample(TomlDocument& toml, SampleConfig& sample) {
@@ -92,10 +57,7 @@ void read_sample(TomlDocument& toml, SampleConfig& sample) {
     const auto& edges = v->list(3, "three lengths");
     sample.size = {edges[0].positive(), edges[1].positive(), edges[2].positive()};
   }
-  if (const auto* v = toml.find("sample.strain")) {
-    const auto& rows = v->list(3, "a matrix, as in [[0.001, 0, 0], [0, 0, 0], [0, 0, 0]]");
-    sample.strain = {rows[0].vector(), rows[1].vector(), rows[2].vector()};
-  }
+  if (const auto* v = toml.find("sample.strain")) sample.strain = to_matrix(*v);
   if (const auto* v = toml.find("sample.seed")) sample.seed = v->integer(0);
 }
 
@@ -110,8 +72,13 @@ void read_initial(TomlDocument& toml, RunConfig& config) {
   if (const auto* v = toml.find("initial.seed")) initial.seed = v->integer(0);
   if (const auto* v = toml.find("initial.state")) initial.state = path_beside(config, *v);
   if (const auto* v = toml.find("initial.relax"))
-    initial.relax = static_cast<Relaxation>(v->choice({"none", "lattice", "spins", "all"}));
+    initial.relax = static_cast<Relaxation>(
+        v->choice({"none", "lattice", "spins", "all", "cell", "cell-and-spins"}));
   if (const auto* v = toml.find("initial.temperature")) initial.temperature = v->non_negative();
+  if (const auto* v = toml.find("initial.spin_temperature"))
+    initial.spin_temperature = v->non_negative();
+  if (const auto* v = toml.find("initial.lattice_temperature"))
+    initial.lattice_temperature = v->non_negative();
   if (const auto* v = toml.find("initial.equilibration_steps"))
     initial.equilibration_steps = v->integer(0);
 }
@@ -119,7 +86,8 @@ void read_initial(TomlDocument& toml, RunConfig& config) {
 void read_dynamics(TomlDocument& toml, RunConfig& config) {
   DynamicsConfig& run = config.run;
   if (const auto* v = toml.find("run.integrator"))
-    run.integrator = static_cast<Scheme>(v->choice({"suzuki-trotter", "midpoint"}));
+    run.integrator = static_cast<Scheme>(v->choice({"suzuki-trotter", "midpoint", "monte-carlo"}));
+  run.moving_lattice = run.integrator != Scheme::monte_carlo;
   if (const auto* v = toml.find("run.lattice"))
     run.moving_lattice = v->choice({"moving", "frozen"}) == 0;
   if (const auto* v = toml.find("run.dt")) run.dt = v->positive();
@@ -132,31 +100,37 @@ void read_dynamics(TomlDocument& toml, RunConfig& config) {
     config.field.envelope = *envelope;
 }
 
-// Returns what is amiss, for the caller to report once all keys are known to be spelt right.
-std::optional<Error> read_thermostat(TomlDocument& toml, RunConfig& config) {
-  ThermostatConfig& thermostat = config.thermostat;
-  if (const auto* v = toml.find("thermostat.damping")) thermostat.damping = v->non_negative();
-  if (const auto* v = toml.find("thermostat.friction")) thermostat.friction = v->non_negative();
-  if (const auto* v = toml.find("thermostat.seed")) thermostat.seed = v->integer(0);
-  const auto both = read_schedule(toml, "thermostat.temperature", 0);
-  const auto spins = read_schedule(toml, "thermostat.spin_temperature", 0);
-  const auto lattice = read_schedule(toml, "thermostat.lattice_temperature", 0);
-  thermostat.spin_temperature = spins.value_or(both.value_or(Schedule{}));
-  thermostat.lattice_temperature = lattice.value_or(both.value_or(Schedule{}));
-
-  const bool damped = toml.find("thermostat.damping") != nullptr;
-  const bool rubbed = toml.find("thermostat.friction") != nullptr;
+// A temperature of 0 is a choice, so it must be written down.
+void require_baths_complete(const RunConfig& config) {
+  const auto has = [&](const std::string& key) { return has_key(config, key); };
+  const ThermostatConfig& thermostat = config.thermostat;
+  const bool is_sampled = config.run.integrator == Scheme::monte_carlo;
+  const bool both = has("thermostat.temperature");
+  const bool spins = has("thermostat.spin_temperature");
+  const bool lattice = has("thermostat.lattice_temperature");
+  bool damped = has("thermostat.damping") || is_sampled;
+  bool rubbed = has("thermostat.friction");
+  for (const RegionConfig& region : config.regions) {
+    damped = damped || region.damping;
+    rubbed = rubbed || region.friction || region.absorbs;
+    if ((region.damping > 0 && !spins) || (region.friction > 0 && !lattice)) {
+      if (region.temperature || region.absorbs || both || config.electrons) continue;
+      throw Error(config.where("region." + region.name), "a bath has no temperature",
+                  "add region." + region.name + ".temperature, which may be 0");
+    }
+  }
   if ((both && !damped && !rubbed) || (spins && !damped) || (lattice && !rubbed)) {
-    return Error(config.where("thermostat.temperature"),
-                 "a temperature is given, but no bath that has it",
-                 "add thermostat.damping for the spins or thermostat.friction for the lattice");
+    throw Error(config.where("thermostat.temperature"),
+                "a temperature is given, but no bath that has it",
+                "add thermostat.damping for the spins or thermostat.friction for the lattice");
   }
-  if ((thermostat.damping > 0 && !both && !spins) ||
-      (thermostat.friction > 0 && !both && !lattice)) {
-    return Error(config.where(damped ? "thermostat.damping" : "thermostat.friction"),
-                 "a bath has no temperature", "add thermostat.temperature, which may be 0");
+  if (both || config.electrons) return;
+  if (((thermostat.damping > 0 || is_sampled) && !spins) || (thermostat.friction > 0 && !lattice)) {
+    throw Error(config.where(is_sampled                  ? "run.integrator"
+                             : has("thermostat.damping") ? "thermostat.damping"
+                                                         : "thermostat.friction"),
+                "a bath has no temperature", "add thermostat.temperature, which may be 0");
   }
-  return std::nullopt;
 }
 
 void read_output(TomlDocument& toml, RunConfig& config) {
@@ -164,6 +138,7 @@ void read_output(TomlDocument& toml, RunConfig& config) {
   if (const auto* v = toml.find("output.every")) output.every = v->integer(1);
   if (const auto* v = toml.find("output.trajectory_every")) output.trajectory_every = v->integer(1);
   if (const auto* v = toml.find("output.checkpoint_every")) output.checkpoint_every = v->integer(1);
+  if (const auto* v = toml.find("output.stress")) output.stress = v->boolean();
   if (const auto* v = toml.find("output.observables")) output.observables = path_beside(config, *v);
   if (const auto* v = toml.find("output.snapshots")) output.snapshots = path_beside(config, *v);
   if (const auto* v = toml.find("output.final")) output.final = path_beside(config, *v);
@@ -196,6 +171,14 @@ void require_consistent(const RunConfig& config) {
       only_if(config.paper_cube.has_value(), key, "model = \"paper-cube\"");
     if (key.starts_with("field.envelope")) only_if(has("field.vector"), key, "field.vector");
   }
+  only_if(config.hamiltonian.dipolar, "hamiltonian.demagnetizing_factors",
+          "hamiltonian.dipolar = true");
+  needs(config.electrons.has_value(), "electrons.heat_capacity", "electrons");
+  needs(config.electrons.has_value(), "electrons.temperature", "electrons");
+  needs(config.laser.has_value(), "laser.center", "laser");
+  needs(config.laser.has_value(), "laser.width", "laser");
+  needs(config.strain.has_value(), "strain.tensor", "strain");
+  needs(config.field.oscillation.has_value(), "field.oscillation.vector", "field.oscillation");
   const Shape shape = config.sample.shape;
   const bool round = shape == Shape::sphere || shape == Shape::cylinder;
   const bool capped = shape == Shape::cylinder && !config.sample.periodic[2];
@@ -214,7 +197,7 @@ void require_consistent(const RunConfig& config) {
   const InitialConfig& initial = config.initial;
   only_if(initial.order == SpinOrder::spiral, "initial.wave_vector", "order = \"spiral\"");
   only_if(initial.order == SpinOrder::spiral, "initial.axis", "order = \"spiral\"");
-  only_if(initial.temperature.has_value(), "initial.equilibration_steps", "initial.temperature");
+  only_if(initial.is_warm(), "initial.equilibration_steps", "initial.temperature");
   only_if(config.output.checkpoint.has_value(), "output.checkpoint_every", "output.checkpoint");
   needs(initial.order == SpinOrder::spiral, "initial.wave_vector", "initial.order");
   if (initial.order == SpinOrder::spiral &&
@@ -239,10 +222,14 @@ RunConfig read_run_file(const fs::path& path, const std::vector<std::string>& ov
   read_sample(toml, config.sample);
   read_initial(toml, config);
   read_dynamics(toml, config);
-  const std::optional<Error> thermostat_problem = read_thermostat(toml, config);
+  read_heat(toml, config);
+  read_mechanics(toml, config);
+  read_regions(toml, config);
   read_output(toml, config);
+  read_recorders(toml, config);
+  read_sweep(toml, config);
   toml.require_all_known();
-  if (thermostat_problem) throw Error(*thermostat_problem);
+  require_baths_complete(config);
   require_consistent(config);
   return validated(std::move(config));
 }

@@ -9,6 +9,7 @@
 #include "settings/validation.hpp"
 #include "sldparam/analysis/supercell.hpp"
 #include "sldparam/detail/memory.hpp"
+#include "system/dipolar_kernels.hpp"
 #include "terms/plain_kernels.hpp"
 
 namespace sldsim {
@@ -54,7 +55,7 @@ Parameters prepared(const RunConfig& config, const Parameters& given) {
 
 // The arrays that the state, the integrator, the baths and the start need at one time.
 int state_arrays(const RunConfig& config, int sites, const Sublattices& sublattices) {
-  const bool spin_bath = config.thermostat.damping > 0 || config.initial.temperature;
+  const bool spin_bath = config.thermostat.damping > 0 || config.initial.is_warm();
   const int spin_fields = 8 + (spin_bath ? 4 : 0);
   const int relaxation = config.initial.relax == Relaxation::none ? 0 : 2;
   const int labels = spin_bath || config.thermostat.friction > 0 ? 4 : 0;
@@ -145,9 +146,15 @@ System::System(RunConfig run_config, const Parameters& given)
       sample(parameters.crystal, geometry, *plan_->grid, units, *processes),
       coloring(geometry.extent(), hamiltonian.spin_bonds()),
       state{sample.site_vectors(), sample.site_vectors(), sample.spin_vectors()},
-      kernels(make_kernels(config, hamiltonian, sample, coloring, plan_->shells, state)) {}
+      kernels(with_dipolar_field(
+          make_kernels(config, hamiltonian, sample, coloring, plan_->shells, state), *this)) {}
 
 System::~System() = default;
+
+void System::set_strain(const Mat3& strain) {
+  geometry.set_strain(strain);
+  kernels->strain_changed();
+}
 
 void System::refresh() {
   sample.refresh(state.displacement);

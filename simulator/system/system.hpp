@@ -17,12 +17,18 @@ class System {
 
   /// After displacements or spins were set atom by atom.
   void refresh();
+  /// Strains the reference positions. The displacements from them stay.
+  void set_strain(const Mat3& strain);
+  /// True if a step must find the forces: for the atoms, or for the work and the motion of the box.
+  [[nodiscard]] bool needs_forces() const {
+    return config.run.moving_lattice || config.strain || config.barostat;
+  }
 
   const RunConfig config;
   const Units units;
   const Parameters parameters;
   const std::unique_ptr<Processes> processes;
-  const Geometry geometry;
+  Geometry geometry;
   const Hamiltonian hamiltonian;
   const TimeScales scales;
   const TimeStep step;

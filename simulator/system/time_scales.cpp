@@ -11,12 +11,6 @@ namespace {
 
 constexpr int largest_cell = 200;
 
-double highest_level(const Schedule& schedule) {
-  double level = std::abs(schedule.at(schedule.pulse_center));
-  for (const auto& point : schedule.points) level = std::max(level, std::abs(point[1]));
-  return level;
-}
-
 // Of the narrowest pulse, be it Gaussian or drawn with points. A single ramp may be as steep as it
 // likes.
 double pulse_frequency(const Schedule& schedule) {
@@ -72,13 +66,13 @@ TimeScales::TimeScales(const Hamiltonian& hamiltonian, const Units& units, const
   for (const SpinTerm& term : hamiltonian.terms)
     add(others, term, largest_stiffness(term) / (term.spins.on_site() ? 2 : 1));
   for (int n = 0; n < sublattices_.size(); ++n) {
-    const double slow = others[n] + sublattices_[n].zeeman * highest_level(config.field.envelope) *
+    const double slow = others[n] + sublattices_[n].zeeman * config.field.envelope.highest() *
                                         norm(config.field.vector);
     precession_ = std::max(precession_, (exchange[n] + slow) / sublattices_[n].spin_length);
     slow_terms_ = std::max(slow_terms_, slow / sublattices_[n].spin_length);
   }
   const ThermostatConfig& baths = config.thermostat;
-  drives_ = diffusion(baths.damping, highest_level(baths.spin_temperature));
+  drives_ = diffusion(baths.damping, baths.spin_temperature.highest());
   if (config.field.vector != Vec3{})
     drives_ = std::max(drives_, pulse_frequency(config.field.envelope));
   if (baths.damping > 0) drives_ = std::max(drives_, pulse_frequency(baths.spin_temperature));

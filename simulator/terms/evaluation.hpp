@@ -48,6 +48,7 @@ class Evaluation {
   void add_bond_gradient(const Atom& i, const Atom& k, const Vec3& gradient) {
     forces.add(i.site, i.slot, gradient);
     forces.add(k.site, k.slot, -gradient);
+    strain_gradient += outer(gradient, rest(i, k));
   }
   /// Books ∂H/∂S_i.
   void add_spin_gradient(const Atom& i, const Vec3& gradient) {
@@ -59,6 +60,7 @@ class Evaluation {
   PotentialEnergy potential{{}, std::vector<double>(term_kinds().size())};
   Field forces;
   Field fields;
+  Mat3 strain_gradient;  ///< ∂H/∂G
 
  private:
   const Field& displacements_;

@@ -11,6 +11,7 @@ struct PotentialEnergy {
   std::vector<double> other_terms;  ///< by `term_kinds()`
   double curvature = 0;             ///< the share of ∇²H on the spins' spheres beyond 2 S·field
   double inverted_atoms = 0;        ///< with det F below `inverted_volume`
+  double dipolar = 0;
 };
 
 /// A layer has det F = 0.
@@ -39,6 +40,11 @@ class Kernels {
 
   /// Must follow any change of the displacements but a drift.
   virtual void atoms_moved() = 0;
+  /// Must follow a change of `Geometry::strain`.
+  virtual void strain_changed() = 0;
+  /// Until it is called with null, each `add_forces` adds this process's share of ∂H/∂G at fixed
+  /// displacements to `sum`.
+  virtual void watch_strain_gradient(Mat3* sum) = 0;
 
   /// This process's share.
   virtual PotentialEnergy energy(const Field& spins) = 0;

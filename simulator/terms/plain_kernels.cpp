@@ -14,6 +14,8 @@ class PlainKernels final : public Kernels {
 
   [[nodiscard]] std::string name() const override { return "plain"; }
   void atoms_moved() override {}
+  void strain_changed() override {}
+  void watch_strain_gradient(Mat3* sum) override { strain_gradient_ = sum; }
   void spins_changed() override {}
 
   PotentialEnergy energy(const Field& spins) override {
@@ -58,6 +60,7 @@ class PlainKernels final : public Kernels {
       Evaluation evaluation(sample_, state_.displacement, *set);
       evaluation.collected = collected_;
       evaluate(evaluation);
+      if (strain_gradient_ != nullptr) *strain_gradient_ += 0.5 * evaluation.strain_gradient;
       sample_.for_each_atom(sample_.grid.owned, [&](const Atom& atom) {
         target.add(atom.site, atom.slot, scale / 2 * evaluation.forces.get(atom.site, atom.slot));
       });
@@ -206,6 +209,7 @@ class PlainKernels final : public Kernels {
   const Coloring& coloring_;
   State& state_;
   std::vector<std::pair<Field, double>> collected_;
+  Mat3* strain_gradient_ = nullptr;
 };
 
 }  // namespace

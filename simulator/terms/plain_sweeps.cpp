@@ -16,12 +16,10 @@ Vec3 precessed(Vec3 spin, const Vec3& field, const SpinSurroundings& around, dou
 
 // The field of the pieces is taken at the start, and at an estimate of the end.
 Vec3 bathed(const Vec3& spin, const Vec3& field, const SpinSurroundings& around,
-            const SpinBathStep& bath, double spin_length) {
-  const double per_field = bath.boost_per_field(spin_length);
+            const SpinBathStep& bath, double per_field, double kick) {
   const Vec3 b = per_field * (field + around.piece_field(spin));
   const Vec3 noise = bath.noise->get(around.atom.sublattice, around.atom.slot);
-  const Vec3 kicked =
-      cayley(boost(spin, b), bath.kick(spin_length) * (1 + 1.5 * dot(b, b)) * noise);
+  const Vec3 kicked = cayley(boost(spin, b), kick * (1 + 1.5 * dot(b, b)) * noise);
   const Vec3 end = kicked + 2 * (b - dot(kicked, b) * kicked);
   return restored(boost(kicked, per_field * (field + around.piece_field(end))));
 }
@@ -59,15 +57,22 @@ Supply sweep_plainly(const Sweep& sweep, std::vector<SpinSurroundings> spins, co
     Vec3 field = around.partner_field(state) + around.applied;
     if (sweep.held_field != nullptr) field += sweep.held_field->get(atom.sublattice, atom.slot);
     Vec3 spin = state.get(atom.sublattice, atom.slot);
+    const bool is_local = sweep.bath && sweep.bath->local != nullptr;
+    const Vec3 own = is_local ? sweep.bath->local->get(atom.sublattice, atom.slot)
+                     : sweep.bath
+                         ? Vec3{1, sweep.bath->boost_per_field(length), sweep.bath->kick(length)}
+                         : Vec3{1, 0, 0};
     const auto bathe = [&] {
-      const Vec3 next = bathed(spin, field, around, *sweep.bath, length);
-      supply.energy +=
+      const Vec3 next = bathed(spin, field, around, *sweep.bath, own.y, own.z);
+      const double work =
           around.piece_energy(next) - around.piece_energy(spin) - dot(field, next - spin);
+      supply.energy += work;
+      if (is_local) sweep.bath->work->at(3 * atom.sublattice, atom.slot) += work;
       supply.angular_momentum -= length * (next - spin);
       spin = next;
     };
     if (sweep.bath && !forward) bathe();
-    const Vec3 turned = precessed(spin, field, around, time / (2 * length));
+    const Vec3 turned = precessed(spin, field, around, own.x * time / (2 * length));
     if (sweep.bath)
       supply.angular_momentum -= sweep.bath->booked_precession * length * (turned - spin);
     spin = turned;

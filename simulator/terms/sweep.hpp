@@ -33,6 +33,10 @@ struct SpinBathStep {
   const Field* noise = nullptr;  ///< three `Random::kicks` for each spin
   /// The share of the sweep's precession whose angular momentum is booked as the bath's.
   double booked_precession = 0;
+  /// If the spins have different baths, three numbers for each: a positive factor of the sweep's
+  /// time, its `boost_per_field` and its `kick`.
+  const Field* local = nullptr;
+  Field* work = nullptr;  ///< with `local`: its first number gains the energy that a spin gains
 
   /// Half of the damping is `boost(S, boost_per_field × h)`.
   [[nodiscard]] double boost_per_field(double spin_length) const {

@@ -11,23 +11,15 @@
 #include <vector>
 
 #include "sldparam/model/parameters.hpp"
+#include "sldsim/drive_config.hpp"
+#include "sldsim/recorder_config.hpp"
+#include "sldsim/sweep_config.hpp"
 
 namespace sldsim {
 
 using sldparam::Cell;
 using sldparam::Mat3;
 using sldparam::Vec3;
-
-/// A value that depends on time: straight lines between points, level beyond them, plus a pulse.
-struct Schedule {
-  std::vector<std::array<double, 2>> points{{0, 0}};  ///< time and value, by time
-  double pulse_height = 0;
-  double pulse_center = 0;
-  double pulse_width = 1;  ///< the Gaussian's standard deviation
-
-  static Schedule constant(double value) { return {{{0, value}}}; }
-  [[nodiscard]] double at(double time) const;
-};
 
 /// The paper's Eq. 9, where each bond counts once, in units of a, J and μ/γ.
 struct PaperCube {
@@ -56,10 +48,12 @@ struct SampleConfig {
 struct HamiltonianConfig {
   bool offset = true;
   std::optional<sldparam::FrameRule> frame;
+  bool dipolar = false;
+  std::optional<Vec3> demagnetizing_factors = {};  ///< of the body that a periodic box stands for
 };
 
 enum class SpinOrder { uniform, random, spiral };
-enum class Relaxation { none, lattice, spins, all };
+enum class Relaxation { none, lattice, spins, all, cell, cell_and_spins };
 
 struct InitialConfig {
   SpinOrder order = SpinOrder::uniform;
@@ -72,9 +66,18 @@ struct InitialConfig {
   Relaxation relax = Relaxation::none;
   std::optional<double> temperature;
   std::int64_t equilibration_steps = 5000;
+  std::optional<double> spin_temperature = {};  ///< these two take the place of `temperature`
+  std::optional<double> lattice_temperature = {};
+
+  [[nodiscard]] bool relaxes_cell() const {
+    return relax == Relaxation::cell || relax == Relaxation::cell_and_spins;
+  }
+  [[nodiscard]] bool is_warm() const {
+    return temperature || spin_temperature || lattice_temperature;
+  }
 };
 
-enum class Scheme { suzuki_trotter, midpoint };
+enum class Scheme { suzuki_trotter, midpoint, monte_carlo };
 
 struct DynamicsConfig {
   Scheme integrator = Scheme::suzuki_trotter;
@@ -85,17 +88,26 @@ struct DynamicsConfig {
   std::optional<int> spin_steps = {};  ///< by default 1, or chosen together with `dt`
 };
 
+/// What the baths are at rest in, and so what takes their torque.
+enum class BathFrame { laboratory, lattice };
+
 struct ThermostatConfig {
   double damping = 0;   ///< Gilbert's α; 0 leaves the spins without a bath
   double friction = 0;  ///< 1/ps; 0 leaves the lattice without a bath
   Schedule spin_temperature;
   Schedule lattice_temperature;
   std::optional<std::uint64_t> seed;  ///< by default that of the initial state
+  BathFrame frame = BathFrame::laboratory;
+  Schedule damping_envelope = Schedule::constant(1);  ///< multiplies `damping`
+  Schedule friction_envelope = Schedule::constant(1);
 };
 
 struct FieldConfig {
   Vec3 vector;
   Schedule envelope = Schedule::constant(1);
+  std::optional<OscillationConfig> oscillation = {};
+
+  [[nodiscard]] Vec3 at(double time) const;
 };
 
 struct OutputConfig {
@@ -103,6 +115,7 @@ struct OutputConfig {
   std::optional<std::int64_t> trajectory_every;
   std::optional<std::int64_t> checkpoint_every;
   std::optional<std::filesystem::path> observables, trajectory, snapshots, final, checkpoint;
+  bool stress = false;  ///< it is also written whenever the box moves
 };
 
 struct RunConfig {
@@ -119,7 +132,16 @@ struct RunConfig {
   std::filesystem::path source;  ///< the run file
   std::map<std::string, sldparam::Location> key_locations;
 
-  /// Where a key such as "run.dt" was set, for messages.
+  std::optional<ElectronsConfig> electrons = {};
+  std::optional<LaserConfig> laser = {};
+  std::optional<StrainConfig> strain = {};
+  std::optional<BarostatConfig> barostat = {};
+  std::vector<RegionConfig> regions = {};
+  std::optional<StructureFactorConfig> structure_factor = {};
+  std::optional<ProfileConfig> profile = {};
+  std::optional<SweepConfig> sweep = {};
+
+  /// Where a key such as "run.dt", or the first of a table, was set, for messages.
   [[nodiscard]] sldparam::Location where(const std::string& key) const;
 };
 

@@ -16,7 +16,7 @@ struct Energies {
   double zeeman = 0;
   double lattice = 0;
   double kinetic = 0;
-  /// By name, those beyond Eq. 1 that the parameters have: `cubic_anisotropy` and `biquadratic`.
+  /// By name, those beyond Eq. 1 that the run has: `cubic_anisotropy`, `biquadratic` and `dipolar`.
   std::map<std::string, double> other_terms = {};
 
   [[nodiscard]] double total() const {
@@ -33,18 +33,36 @@ struct TimeStep {
   bool is_chosen = false;
 };
 
-/// What the baths, the applied field and applied forces have given to the sample since the start.
+/// What the baths, the applied field, applied forces and the box have given to the sample since the
+/// start.
 struct Ledger {
   double spin_bath_energy = 0;
   double lattice_bath_energy = 0;
   double field_work = 0;
   Vec3 momentum;
   Vec3 angular_momentum;
-  double force_work = 0;
+  double force_work = 0;  ///< that of held and driven atoms too
+  double strain_work = 0;
 
   [[nodiscard]] double energy() const {
-    return spin_bath_energy + lattice_bath_energy + field_work + force_work;
+    return spin_bath_energy + lattice_bath_energy + field_work + force_work + strain_work;
   }
+};
+
+/// The electrons' energy changes by what they have absorbed, less what their baths have supplied.
+struct ElectronObservables {
+  double temperature = 0;  ///< that of electrons which hold this energy evenly
+  double energy = 0;
+  double absorbed = 0;  ///< from the laser, since the start
+};
+
+struct RegionObservables {
+  std::string name;
+  std::int64_t atoms = 0;
+  Vec3 magnetization;  ///< means over its atoms
+  Vec3 displacement;
+  double lattice_temperature = 0;  ///< of its atoms' whole kinetic energy
+  std::optional<double> heat;      ///< the share of the ledger that its own baths have supplied
 };
 
 /// Momentum is in amu Å/ps and angular momentum in ħ, about the origin; or both in reduced units.
@@ -65,6 +83,14 @@ struct Observables {
   Ledger supplied;
   /// Those that have passed through the plane of their neighbours, where a polar frame can fail.
   std::int64_t inverted_atoms = 0;
+  std::optional<ElectronObservables> electrons = {};
+  std::vector<RegionObservables> regions = {};
+  /// The displacement gradient G of the box, if the run changes it.
+  std::optional<Mat3> strain = {};
+  /// With `strain`, if all axes are periodic: its traceless part along the magnetisation.
+  std::optional<double> magnetostriction = {};
+  /// With `strain` or `output.stress`; see `Simulation::stress`.
+  std::optional<Mat3> stress = {};
 };
 
 struct AtomState {
@@ -104,6 +130,10 @@ class Simulation {
   [[nodiscard]] std::vector<AtomState> atoms(bool with_forces_and_fields = false);
   /// Takes the displacement, velocity and spin of each atom, in that order of atoms.
   void set_atoms(std::span<const AtomState> atoms);
+
+  /// Cauchy's stress in GPa, with the kinetic part, as a mean over the volume of the atoms. Tension
+  /// is positive.
+  [[nodiscard]] Mat3 stress();
 
   [[nodiscard]] TimeStep time_step() const;
   /// From now on, in place of the run's `field`. The work of the change is booked. A field or
