@@ -6,6 +6,7 @@
 #include "sldparam/error_table.hpp"
 #include "sldparam/input_arguments.hpp"
 #include "sldparam/json_views.hpp"
+#include "sldparam/strain_response.hpp"
 #include "sldparam/text_output.hpp"
 
 namespace sldparam::cli {
@@ -28,16 +29,6 @@ Json to_json(const PrintedConstants& c) {
 Json to_json(const UniaxialConstants& c) {
   return {{"b21", c.b21}, {"b22", c.b22}, {"b3", c.b3}, {"b3p", c.b3p}, {"b4", c.b4}};
 }
-Json to_json(const CubicMagnetostriction& m) {
-  return {{"lambda_100", m.lambda_100}, {"lambda_111", m.lambda_111}, {"lambda_s", m.polycrystal}};
-}
-Json to_json(const UniaxialMagnetostriction& m) {
-  return {{"lambda_alpha1", m.alpha_1},
-          {"lambda_alpha2", m.alpha_2},
-          {"lambda_gamma", m.gamma},
-          {"lambda_delta", m.delta},
-          {"lambda_epsilon", m.epsilon}};
-}
 Json to_json(const MagnetoelasticTensors& t) {
   return {{"B_s", strain_part(t.b)},    {"B_as", rotation_part(t.b)}, {"A_s", strain_part(t.a)},
           {"A_as", rotation_part(t.a)}, {"D_s", strain_part(t.d)},    {"D_as", rotation_part(t.d)}};
@@ -48,9 +39,12 @@ Json if_available(const std::optional<T>& value) {
   return value ? to_json(*value) : Json();
 }
 
-Json magnetostriction_json(const ContinuumModel& model) {
-  return model.cubic_magnetostriction ? to_json(*model.cubic_magnetostriction)
-                                      : if_available(model.uniaxial_magnetostriction);
+Json relaxed_json(const std::optional<RelaxedConstants>& relaxed) {
+  if (!relaxed) return nullptr;
+  return {{"constants", to_json(relaxed->constants)},
+          {"uniaxial", if_available(relaxed->uniaxial)},
+          {"exchange_stress", relaxed->tensors.exchange_stress},
+          {"tensors", to_json(relaxed->tensors)}};
 }
 
 // Anisotropy energies give the total alone.
@@ -74,6 +68,11 @@ void withhold_b(Json& json) {
   withhold(json["tensors"], {"B_s", "B_as"});
   withhold(json, {"shares", "uniaxial"});
   for (Json& step : json["convergence"]) withhold(step, {"B1", "B2"});
+  if (Json& relaxed = json["relaxed"]; !relaxed.is_null()) {
+    withhold(relaxed["constants"], {"B1", "B2"});
+    withhold(relaxed["tensors"], {"B_s", "B_as"});
+    withhold(relaxed, {"uniaxial"});
+  }
 }
 
 Json model_json(const ContinuumModel& model, const Parameters& parameters) {
@@ -100,7 +99,8 @@ Json model_json(const ContinuumModel& model, const Parameters& parameters) {
             {"crystal_system", name_of(model.group.system())},
             {"standard_axes", model.group.standard_axes},
             {"uniaxial", if_available(model.uniaxial)},
-            {"magnetostriction", magnetostriction_json(model)},
+            {"has_internal_strain", or_null(model.has_internal_strain)},
+            {"relaxed", relaxed_json(model.relaxed)},
             {"exchange_stress", model.tensors ? Json(model.tensors->exchange_stress) : Json()},
             {"rigid",
              {{"saturation_magnetization", or_null(rigid.saturation_magnetization)},
@@ -123,6 +123,7 @@ Json model_json(const ContinuumModel& model, const Parameters& parameters) {
             {"notes", model.notes},
             {"models", provenance.models},
             {"warnings", provenance.warnings}};
+  json.update(strain_response_json(model, curie_pressure_slope(parameters)));
   if (model.b_standing == Standing::rounding_noise) {
     withhold_b(json);
   } else if (provenance.has(Topic::b_is_two_site) && model.constants) {
@@ -212,6 +213,30 @@ void print_named(const char* title, const Json& values, double unit) {
   fmt::print("\n");
 }
 
+void print_relaxed(const ContinuumModel& model) {
+  if (!model.has_internal_strain)
+    return fmt::print("Relaxed-ion constants are not available: they need a lattice\n");
+  if (!*model.has_internal_strain)
+    return fmt::print("Relaxed ions change nothing: a strain shifts no atom within the cell\n");
+  if (!model.relaxed)
+    return fmt::print("Relaxed-ion constants are not available: they need displaced cells\n");
+  fmt::print("\nIons {:>32} {:>13}\n", "clamped", "relaxed");
+  const auto rows = [&](const Json& clamped, const Json& relaxed) {
+    for (const auto& [name, value] : clamped.items()) {
+      if (name[0] == 'A') {
+        fmt::print("  {:<21} {:13.5e} {:13.5e}\n", name + " / (J/m)", value.get<double>(),
+                   relaxed[name].get<double>());
+      } else if (model.b_is_known) {
+        fmt::print("  {:<21} {:13.6f} {:13.6f}\n", name + " / MPa",
+                   value.get<double>() / megapascal, relaxed[name].get<double>() / megapascal);
+      }
+    }
+  };
+  rows(if_available(model.uniaxial), if_available(model.relaxed->uniaxial));
+  rows(to_json(*model.constants), to_json(model.relaxed->constants));
+  fmt::print("\n");
+}
+
 void print_tensor(const char* name, const Tensor4& tensor, const Tensor4& whole, const char* unit) {
   double largest = 0;
   for (int n = 0; n < 9; ++n) largest = std::max(largest, norm(whole[n / 3][n % 3]));
@@ -241,7 +266,7 @@ void print_text(const ContinuumModel& model, const Parameters& parameters,
     print_error_table(constants_with_errors(parameters));
     fmt::print(
         "\nB1, B2, A1, A2, A3 and D are not available: they need spin-lattice tensors of all three "
-        "directions.\nTo get them, {}.\n",
+        "directions.\nSo do magnetostriction and dTc/dp. To get them, {}.\n",
         how_to_get_slc);
     print_labelled("note", model.notes);
     return;
@@ -254,14 +279,8 @@ void print_text(const ContinuumModel& model, const Parameters& parameters,
     print_named(
         is_two_site ? "Uniaxial constants, two-site share / MPa" : "Uniaxial constants / MPa",
         if_available(model.uniaxial), megapascal);
-  print_named("Magnetostriction / 1e-6", magnetostriction_json(model), 1e-6);
-  if (!model.b_is_known) {
-    fmt::print("Magnetostriction is not available: {}\n", model.b_standing == Standing::no_data
-                                                              ? "B is zero only for want of data"
-                                                              : "the total B is unknown");
-  } else if (!model.elastic) {
-    fmt::print("Magnetostriction is not available: give --elastic\n");
-  }
+  print_relaxed(model);
+  print_strain_response(model, curie_pressure_slope(parameters));
   fmt::print("Exchange stress: {}\n",
              matrix_text((1 / megapascal) * t.exchange_stress, 1e-5, "MPa"));
   const bool is_whole_sum =
@@ -277,6 +296,8 @@ void print_text(const ContinuumModel& model, const Parameters& parameters,
     print_tensor((name + "_s").c_str(), strain_part(tensor), tensor, unit);
     print_tensor((name + "_as").c_str(), rotation_part(tensor), tensor, unit);
   }
+  if (model.relaxed && *model.has_internal_strain && !is_noise)
+    print_tensor("Relaxed B_s", strain_part(model.relaxed->tensors.b), t.b, "Pa");
 }
 
 void run(const Arguments& arguments) {

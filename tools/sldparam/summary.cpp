@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "sldparam/analysis/curie_temperature.hpp"
 #include "sldparam/analysis/decomposition.hpp"
 #include "sldparam/analysis/diagnosis.hpp"
 #include "sldparam/analysis/magnetoelastic.hpp"
@@ -23,6 +24,7 @@ struct Summary {
       : group(find_space_group(p.crystal)),
         shells(coupling_shells(p.crystal, spin_spin_tensors(p.couplings))),
         curie(mean_field_curie_temperature(p.crystal, p.couplings)),
+        rpa(rpa_curie_temperature(p)),
         checks(check_couplings(p.crystal, p.couplings, group)),
         provenance(diagnosed(p, checks)) {
     const auto& printed = p.provenance.printed_curie_temperature;
@@ -37,6 +39,7 @@ struct Summary {
   SpaceGroup group;
   std::vector<CouplingShell> shells;
   std::optional<double> curie;
+  RpaTemperature rpa;
   std::vector<CheckResult> checks;
   Provenance provenance;
 };
@@ -107,6 +110,10 @@ Json summary_json(const Parameters& p, const Summary& summary) {
       {"moments_muB", moments_json(p.crystal)},
       {"species", species_json(p.crystal)},
       {"curie_mean_field_K", or_null(summary.curie)},
+      {"curie_rpa_K", or_null(summary.rpa.value)},
+      {"curie_rpa_mesh_error_K", summary.rpa.value ? Json(summary.rpa.mesh_error) : Json()},
+      {"curie_rpa_with_gap_K", or_null(summary.rpa.with_gap)},
+      {"curie_rpa_notes", summary.rpa.notes},
       {"curie_printed_K", or_null(p.provenance.printed_curie_temperature)},
       {"shells", shells},
       {"convention", hamiltonian_convention},
@@ -163,6 +170,16 @@ void print_shells(const std::vector<CouplingShell>& shells, double lattice_const
   fmt::print("\n");
 }
 
+std::string rpa_text(const RpaTemperature& rpa) {
+  std::string text = rpa.value ? fmt::format("{:.1f} K", *rpa.value) : "not available";
+  if (rpa.value && rpa.mesh_error > 1e-3 * *rpa.value)
+    text += fmt::format(" +- {:.1f} K from the mesh", rpa.mesh_error);
+  if (rpa.with_gap && rpa.with_gap != rpa.value)
+    text += fmt::format(" ({:.1f} K with the gap of the anisotropy)", *rpa.with_gap);
+  for (const std::string& note : rpa.notes) text += "; " + note;
+  return text;
+}
+
 void print_text(const Parameters& p, const Summary& summary) {
   std::map<std::string, int> of_role;
   for (const InputRecord& input : p.provenance.inputs) {
@@ -198,6 +215,7 @@ void print_text(const Parameters& p, const Summary& summary) {
                       : "no ordering temperature for this cell") +
        (printed ? fmt::format(" (the log prints {:.1f} K)", *printed) : "") +
        (summary.provenance.has(Topic::unstable_order) ? ", but the order is UNSTABLE" : "")});
+  print_labelled("RPA", {rpa_text(summary.rpa)});
   const auto tested = std::ranges::count_if(
       summary.checks, [](const CheckResult& check) { return check.size.has_value(); });
   const auto failed = std::ranges::count_if(summary.checks, &CheckResult::failed);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "analysis/ion_relaxation.hpp"
 #include "analysis/tensor4.hpp"
 #include "sldparam/analysis/decomposition.hpp"
 #include "sldparam/analysis/lattice_fit.hpp"
@@ -16,13 +17,6 @@ namespace {
 
 // A constant is not available if rounding can change it by this share.
 constexpr double noise_share = 0.2;
-
-bool resists_every_strain(const ElasticConstants& constants) {
-  detail::Matrix matrix(6, 6);
-  for (int n = 0; n < 36; ++n) matrix.values[n] = constants[n / 6][n % 6];
-  const auto values = detail::eigenvalues(matrix);
-  return values.front() > 1e-8 * values.back();
-}
 
 void note_rigid_limits(const Parameters& parameters, ContinuumModel& model) {
   bool assumed = false;
@@ -196,6 +190,16 @@ Standing standing_of_b(const Parameters& parameters) {
   return provenance.has(Topic::b_is_two_site) ? Standing::two_site_only : Standing::known;
 }
 
+Standing standing_of_anisotropy(const Parameters& parameters) {
+  ContinuumModel model;
+  model.group = find_space_group(parameters.crystal);
+  model.rigid = rigid_constants(parameters.crystal, parameters.couplings);
+  if (!model.rigid.anisotropy) return Standing::no_data;
+  note_rigid_limits(parameters, model);
+  judge_anisotropy(parameters, model);
+  return model.anisotropy_standing;
+}
+
 ContinuumModel continuum_model(const Parameters& parameters) {
   const Crystal& crystal = parameters.crystal;
   ContinuumModel model;
@@ -249,12 +253,7 @@ ContinuumModel continuum_model(const Parameters& parameters) {
         "so has twice this B2 in a cubic crystal");
   }
 
-  if (model.b_is_known && model.elastic && resists_every_strain(*model.elastic)) {
-    if (system == CrystalSystem::cubic)
-      model.cubic_magnetostriction = magnetostriction(*model.constants, *model.elastic);
-    if (model.uniaxial)
-      model.uniaxial_magnetostriction = magnetostriction(*model.uniaxial, *model.elastic);
-  }
+  if (model.elastic) add_relaxed_ions(parameters, model);
   return model;
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sldparam/analysis/relaxed_ions.hpp"
+
 namespace sldparam {
 namespace {
 
@@ -18,28 +20,35 @@ Tensor4 combined_with_transpose(Tensor4 tensor, double sign) {
 //   B_αβ,μν =  (1/V)  Σ σσ (symmetric traceless part of J_ij,k^μ)^αβ R_ik^ν
 //   A_βγ,μν = −(1/2V) Σ σσ (tr J_ij,k^μ / 3) R_ij^β R_ij^γ R_ik^ν
 //   D_γδ,μν =  (1/V)  Σ σσ D_ij,k^γ,μ R_ij^δ R_ik^ν
-void add_triplet(const Crystal& crystal, const TripletCoupling& triplet,
-                 MagnetoelasticTensors& sum) {
+// `add(sum, value)` adds to a Mat3 the value times ∂u_ik^μ/∂G.
+template <class Add>
+void add_direction(const Crystal& crystal, const TripletCoupling& triplet, int mu, Add add,
+                   MagnetoelasticTensors& sum) {
   const SpinPair& spins = triplet.spins;
   const Vec3 r_ij = crystal.separation(spins.i, spins.j);
-  const Vec3 arm =
-      reference_weight(crystal, spins) / crystal.volume() * crystal.separation(spins.i, triplet.k);
-  for (int mu = 0; mu < 3; ++mu) {
-    const double iso = isotropic_part(triplet.tensor[mu]);
-    const Mat3 b = units::pascal_per_meV_A3 * symmetric_traceless_part(triplet.tensor[mu]);
-    const Mat3 a = -0.5 * units::joule_m_per_meV_A * iso * outer(r_ij, r_ij);
-    const Mat3 d = units::joule_m2_per_meV_A2 * outer(dm_vector(triplet.tensor[mu]), r_ij);
-    for (int p = 0; p < 3; ++p) {
-      for (int q = 0; q < 3; ++q) {
-        sum.b[p][q][mu] += b[p][q] * arm;
-        sum.a[p][q][mu] += a[p][q] * arm;
-        sum.d[p][q][mu] += d[p][q] * arm;
-        if (spins.on_site()) sum.b_on_site[p][q][mu] += b[p][q] * arm;
-      }
+  const Mat3 density = reference_weight(crystal, spins) / crystal.volume() * triplet.tensor[mu];
+  const double iso = isotropic_part(density);
+  const Mat3 b = units::pascal_per_meV_A3 * symmetric_traceless_part(density);
+  const Mat3 a = -0.5 * units::joule_m_per_meV_A * iso * outer(r_ij, r_ij);
+  const Mat3 d = units::joule_m2_per_meV_A2 * outer(dm_vector(density), r_ij);
+  for (int p = 0; p < 3; ++p) {
+    for (int q = 0; q < 3; ++q) {
+      add(sum.b[p][q], b[p][q]);
+      add(sum.a[p][q], a[p][q]);
+      add(sum.d[p][q], d[p][q]);
+      if (spins.on_site()) add(sum.b_on_site[p][q], b[p][q]);
     }
-    sum.exchange_stress[mu] += units::pascal_per_meV_A3 * iso * arm;
-    if (spins.on_site()) sum.on_site_stress[mu] += units::pascal_per_meV_A3 * iso * arm;
   }
+  add(sum.exchange_stress, units::pascal_per_meV_A3 * iso);
+  if (spins.on_site()) add(sum.on_site_stress, units::pascal_per_meV_A3 * iso);
+}
+
+void add_triplet(const Crystal& crystal, const TripletCoupling& triplet,
+                 MagnetoelasticTensors& sum) {
+  const Vec3 arm = crystal.separation(triplet.spins.i, triplet.k);
+  for (int mu = 0; mu < 3; ++mu)
+    add_direction(
+        crystal, triplet, mu, [&](Mat3& to, double value) { to[mu] += value * arm; }, sum);
 }
 
 // Means over the axes of T_xx,xx, T_xx,yy and T^s_xy,xy.
@@ -99,6 +108,28 @@ std::optional<MagnetoelasticTensors> magnetoelastic_tensors(const Crystal& cryst
   if (!couplings.has_complete_slc()) return std::nullopt;
   MagnetoelasticTensors sum;
   for (const TripletCoupling& triplet : couplings.triplets) add_triplet(crystal, triplet, sum);
+  return sum;
+}
+
+bool shifts_atoms(const InternalStrain& shifts) {
+  constexpr double rounding = 1e-3;  // Å per unit strain
+  return std::ranges::any_of(shifts, [](const std::array<Mat3, 3>& of_site) {
+    return norm(of_site[0]) + norm(of_site[1]) + norm(of_site[2]) > rounding;
+  });
+}
+
+std::optional<MagnetoelasticTensors> relaxed_magnetoelastic_tensors(const Crystal& crystal,
+                                                                    const Couplings& couplings,
+                                                                    const InternalStrain& shifts) {
+  auto sum = magnetoelastic_tensors(crystal, couplings);
+  if (!sum) return sum;
+  for (const TripletCoupling& row : couplings.triplets) {
+    for (int mu = 0; mu < 3 && row.k.site != row.spins.i; ++mu) {
+      const Mat3 shift = shifts.at(row.k.site)[mu] - shifts.at(row.spins.i)[mu];
+      add_direction(
+          crystal, row, mu, [&](Mat3& to, double value) { to += value * shift; }, *sum);
+    }
+  }
   return sum;
 }
 

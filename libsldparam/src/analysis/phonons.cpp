@@ -3,7 +3,8 @@
 #include <map>
 #include <numbers>
 
-#include "sldparam/analysis/magnetoelastic.hpp"
+#include "analysis/compliance.hpp"
+#include "sldparam/analysis/relaxed_ions.hpp"
 #include "sldparam/detail/linear_algebra.hpp"
 #include "sldparam/error.hpp"
 
@@ -64,6 +65,26 @@ detail::Matrix block_of(const detail::Matrix& matrix, int top, int rows, int lef
   return block;
 }
 
+// Of the energy of a cell, in the variables of `stretch_coefficients`.
+detail::Matrix hessian_of_cell(const Crystal& crystal, const Lattice& lattice) {
+  const int size = 6 + 3 * crystal.site_count();
+  detail::Matrix hessian(size, size);
+  for_each_product(lattice, [&](int i, const Neighbor& j, const Neighbor& k, double stiffness) {
+    const auto second = stretch_coefficients(crystal, i, k);
+    for (const auto& [row, a] : stretch_coefficients(crystal, i, j)) {
+      for (const auto& [column, b] : second) hessian(row, column) += stiffness * a * b;
+    }
+  });
+  return hessian;
+}
+
+// Φ⁺Λ: minus the shifts of the sites for each engineering strain.
+detail::Matrix counter_shifts(const detail::Matrix& hessian) {
+  const int shifts = hessian.rows - 6;
+  return detail::pseudo_inverse(block_of(hessian, 6, shifts, 6, shifts)) *
+         block_of(hessian, 6, shifts, 0, 6);
+}
+
 std::vector<Vec3> trial_wave_vectors(int site_count) {
   const int divisions = site_count <= 4 ? 12 : site_count <= 16 ? 6 : 2;
   const int count = divisions * divisions * (divisions / 2 + 1);
@@ -120,26 +141,28 @@ std::vector<double> phonon_frequencies(const Crystal& crystal,
 }
 
 ElasticConstants elastic_constants(const Crystal& crystal, const Lattice& lattice, Ions ions) {
-  const int shifts = 3 * crystal.site_count();
-  detail::Matrix hessian(6 + shifts, 6 + shifts);
-  for_each_product(lattice, [&](int i, const Neighbor& j, const Neighbor& k, double stiffness) {
-    const auto second = stretch_coefficients(crystal, i, k);
-    for (const auto& [row, a] : stretch_coefficients(crystal, i, j)) {
-      for (const auto& [column, b] : second) hessian(row, column) += stiffness * a * b;
-    }
-  });
-  detail::Matrix softening(6, 6);
-  if (ions == Ions::relaxed) {
-    softening = block_of(hessian, 0, 6, 6, shifts) *
-                detail::pseudo_inverse(block_of(hessian, 6, shifts, 6, shifts)) *
-                block_of(hessian, 6, shifts, 0, 6);
-  }
+  const detail::Matrix hessian = hessian_of_cell(crystal, lattice);
+  const detail::Matrix softening =
+      ions == Ions::relaxed ? block_of(hessian, 0, 6, 6, hessian.rows - 6) * counter_shifts(hessian)
+                            : detail::Matrix(6, 6);
   ElasticConstants result{};
   for (int n = 0; n < 36; ++n) {
     result[n / 6][n % 6] =
         (hessian(n / 6, n % 6) - softening(n / 6, n % 6)) / (crystal.volume() * units::gigapascal);
   }
   return result;
+}
+
+InternalStrain internal_strain(const Crystal& crystal, const Lattice& lattice) {
+  const detail::Matrix counter = counter_shifts(hessian_of_cell(crystal, lattice));
+  InternalStrain shifts(crystal.sites.size());
+  for (int row = 0; row < counter.rows; ++row) {
+    for (int n = 0; n < 6; ++n) {
+      const auto [p, q] = voigt_axes[n];
+      shifts[row / 3][row % 3] -= (p == q ? 1 : 2) * counter(row, n) * component(p, q);
+    }
+  }
+  return shifts;
 }
 
 ElasticConstants in_axes(const ElasticConstants& constants, const Mat3& axes) {

@@ -148,11 +148,11 @@ class Calculation {
       const ForceConstantFit fit =
           fit_force_constants_compactly(crystal(), constants, lattice_tolerance);
       parameters.lattice = fit.lattice;
-      if (fit.misfit > 2 * lattice_tolerance)
-        reading_.warn(
-            fmt::format("bond stretches miss the force constants by {:.2g} %: the forces are "
-                        "noisy, or the crystal is under stress",
-                        100 * fit.misfit));
+      reading_.provenance.record(
+          {Topic::lattice_fit,
+           fmt::format("bond stretches miss the force constants by {:.2g} %", 100 * fit.misfit),
+           fit.misfit, "", 2 * lattice_tolerance,
+           "the forces are noisy, or the crystal is under stress"});
     } catch (const Error& error) {
       const std::string_view message = error.what();
       reading_.warn(fmt::format("the forces of the displaced runs are not used: {}",

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sldparam/analysis/magnetoelastic.hpp"
+#include "sldparam/analysis/magnetostriction.hpp"
 #include "sldparam/analysis/symmetry.hpp"
 #include "sldparam/model/parameters.hpp"
 
@@ -11,6 +12,20 @@ enum class Standing { known, no_data, rounding_noise, assumed_components, two_si
 
 std::string_view name_of(Standing standing);
 Standing standing_of_b(const Parameters& parameters);
+Standing standing_of_anisotropy(const Parameters& parameters);
+
+/// The ions of the B and the C that give a magnetostriction. It is `mixed`, a clamped B with a
+/// relaxed C, only where the data give no other kind of either.
+enum class IonPairing { relaxed, clamped, mixed };
+
+std::string_view name_of(IonPairing pairing);
+
+/// The constants of `ContinuumModel` where the atoms shift within the cell as the lattice asks.
+struct RelaxedConstants {
+  MagnetoelasticTensors tensors;
+  CubicConstants constants;
+  std::optional<UniaxialConstants> uniaxial;
+};
 
 /// Everything that a continuum model takes from a set of parameters, in SI but for `elastic`.
 /// What the data or the crystal class do not give is empty.
@@ -39,6 +54,14 @@ struct ContinuumModel {
   bool order_is_stable = true;  ///< see `find_instability`
   int dimensions = 3;           ///< that the exchange spans: 2 for a layer, 1 for a chain
   std::optional<double> exchange_stiffness = {};  ///< the mean over those dimensions
+
+  std::optional<bool> has_internal_strain = {};  ///< empty without a lattice or tensors
+  /// Empty without a lattice, or if the atoms shift and the data do not give the effect of that.
+  std::optional<RelaxedConstants> relaxed = {};
+  /// For any class, with the ions of `pairing`, as the cubic and the uniaxial constants above are.
+  std::optional<Magnetostriction> magnetostriction = {};
+  IonPairing pairing = IonPairing::relaxed;
+  std::optional<Magnetostriction> clamped_magnetostriction = {};
 };
 
 ContinuumModel continuum_model(const Parameters& parameters);

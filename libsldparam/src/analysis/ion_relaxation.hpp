@@ -1,0 +1,11 @@
+#pragma once
+
+#include "sldparam/analysis/continuum.hpp"
+
+namespace sldparam {
+
+/// Gives a model that has its tensors and its elastic constants the relaxed constants and the
+/// magnetostriction, as far as the data allow.
+void add_relaxed_ions(const Parameters& parameters, ContinuumModel& model);
+
+}  // namespace sldparam
