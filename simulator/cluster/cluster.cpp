@@ -13,6 +13,7 @@
 #include <numeric>
 #include <thread>
 
+#include "sample/all_to_all.hpp"
 #include "sample/domain.hpp"
 
 namespace sldsim {
@@ -26,6 +27,13 @@ void check(int status) {
   if (status != 0)
     throw Error(fmt::format("PETSc or MPI failed with code {}", status),
                 "check the MPI installation and the job's resources");
+}
+
+// Of parts in a row, and then their end.
+std::vector<int> starts_of(std::span<const int> sizes) {
+  std::vector<int> starts(sizes.size() + 1);
+  std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
+  return starts;
 }
 
 // The division with the least halo. Cuts across the first axis break the rows of vectors.
@@ -55,7 +63,7 @@ Cell choose_ranks_per_axis(const Extent& extent, const Cell& reach, int ranks) {
                           most[1], most[2]));
 }
 
-class Ranks final : public Processes {
+class Ranks final : public Processes, public AllToAll {
  public:
   Ranks() {
     MPI_Comm_rank(PETSC_COMM_WORLD, &rank_);
@@ -130,12 +138,18 @@ class Ranks final : public Processes {
     int size = static_cast<int>(values.size());
     std::vector<int> sizes(count_);
     check(MPI_Gather(&size, 1, MPI_INT, sizes.data(), 1, MPI_INT, 0, PETSC_COMM_WORLD));
-    std::vector<int> starts(count_ + 1);
-    std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
+    const std::vector<int> starts = starts_of(sizes);
     std::vector<double> all(starts.back());
     check(MPI_Gatherv(values.data(), size, MPI_DOUBLE, all.data(), sizes.data(), starts.data(),
                       MPI_DOUBLE, 0, PETSC_COMM_WORLD));
     return all;
+  }
+
+  void all_to_all(const double* sent, std::span<const int> sent_sizes, double* received,
+                  std::span<const int> received_sizes) const override {
+    check(MPI_Alltoallv(sent, sent_sizes.data(), starts_of(sent_sizes).data(), MPI_DOUBLE, received,
+                        received_sizes.data(), starts_of(received_sizes).data(), MPI_DOUBLE,
+                        PETSC_COMM_WORLD));
   }
 
  private:

@@ -20,7 +20,7 @@ constexpr std::array initial_l_names{"initial_Lx", "initial_Ly", "initial_Lz"};
 
 // Each number of a Progress with the name of its attribute, for writing and for reading.
 template <class ProgressType, class Visit>
-void for_each_number(ProgressType& progress, Visit visit) {
+void for_each_number(ProgressType& progress, int version, Visit visit) {
   const auto vector = [&](const std::string& name, auto& v) {
     visit(name + "_x", v.x);
     visit(name + "_y", v.y);
@@ -44,6 +44,10 @@ void for_each_number(ProgressType& progress, Visit visit) {
   visit("observables_bytes", progress.marks.observables_bytes);
   visit("snapshot_bytes", progress.marks.snapshot_bytes);
   visit("trajectory_frames", progress.marks.trajectory_frames);
+  if (version < 2) return;
+  visit("force_work", progress.ledger.force_work);
+  visit("strain_work", progress.ledger.strain_work);
+  visit("profile_bytes", progress.marks.profile_bytes);
 }
 
 void write_header(Hdf5Node& root, const System& system, const Progress& progress) {
@@ -52,13 +56,20 @@ void write_header(Hdf5Node& root, const System& system, const Progress& progress
   root.set_text("creator", "sldsim " + std::string(sldparam::version()));
   root.set_number("finished", progress.finished ? 1 : 0);
   Hdf5Node numbers = root.create_group("progress");
-  for_each_number(progress,
+  for_each_number(progress, checkpoint_format_version,
                   [&](const std::string& name, auto value) { numbers.set_number(name, value); });
   for (int axis = 0; progress.initial_lattice_angular_momentum && axis < 3; ++axis)
     numbers.set_number(initial_l_names[axis], (*progress.initial_lattice_angular_momentum)[axis]);
   for (const auto& [key, value] : progress.marks.fingerprints) numbers.set_text(key, value);
   Hdf5Node settings = root.create_group("settings");
   for (const auto& [key, value] : physical_settings(system)) settings.set_text(key, value);
+  Hdf5Node arrays = root.create_group("arrays");
+  std::vector<std::string> names;
+  for (const auto& [name, values] : progress.arrays) {
+    arrays.write(name, values, {});
+    names.push_back(name);
+  }
+  root.write_texts("array_names", names);
 }
 
 // A key that the file lacks came with a later release, and had its default then.
@@ -74,6 +85,10 @@ void require_same_physics(const System& system, const Hdf5Node& settings) {
 }
 
 }  // namespace
+
+bool are_same_settings(const std::vector<double>& a, const std::vector<double>& b) {
+  return std::ranges::equal(a, b, [](double x, double y) { return std::abs(x - y) < 1e-9; });
+}
 
 void write_checkpoint(System& system, const Progress& progress, const std::filesystem::path& path) {
   const auto count = static_cast<std::size_t>(system.sample.atom_count);
@@ -108,11 +123,11 @@ Progress read_checkpoint(System& system, const std::filesystem::path& path) {
     throw Error({path.string()}, "there is no checkpoint to resume from",
                 "check output.checkpoint, or start anew without --resume");
   const Hdf5Node root = Hdf5Node::open_file(path, Hdf5Node::Access::read, path);
-  detail::require_format(root, format_name, checkpoint_format_version);
+  const int version = detail::require_format(root, format_name, checkpoint_format_version);
   require_same_physics(system, root.open("settings"));
   Progress progress;
   const Hdf5Node numbers = root.open("progress");
-  for_each_number(progress, [&]<class T>(const std::string& name, T& value) {
+  for_each_number(progress, version, [&]<class T>(const std::string& name, T& value) {
     value = numbers.number<T>(name);
   });
   if (numbers.has_attribute(initial_l_names[0])) {
@@ -120,8 +135,13 @@ Progress read_checkpoint(System& system, const std::filesystem::path& path) {
     for (int axis = 0; axis < 3; ++axis)
       initial[axis] = numbers.number<double>(initial_l_names[axis]);
   }
-  for (const char* key : {"output.observables", "output.snapshots", "output.trajectory"})
+  for (const char* key :
+       {"output.observables", "output.snapshots", "output.trajectory", "profile.file"})
     if (numbers.has_attribute(key)) progress.marks.fingerprints[key] = numbers.text(key);
+  if (version >= 2) {
+    for (const std::string& name : root.read_texts("array_names"))
+      progress.arrays[name] = root.open("arrays").read<double>(name, {});
+  }
 
   const std::array fields{&system.state.displacement, &system.state.momentum, &system.state.spin};
   enumerate_atoms(system.sample, [&](std::size_t first,

@@ -5,7 +5,7 @@
 
 namespace sldsim {
 
-inline constexpr int checkpoint_format_version = 1;
+inline constexpr int checkpoint_format_version = 2;
 
 /// The conserved quantities, less what baths and field have supplied.
 struct Balance {
@@ -19,6 +19,7 @@ struct OutputMarks {
   std::int64_t observables_bytes = 0;
   std::int64_t snapshot_bytes = 0;
   std::int64_t trajectory_frames = 0;
+  std::int64_t profile_bytes = 0;
   /// By key of the run file: what tells the end of that part from another run's file.
   std::map<std::string, std::string> fingerprints;
 };
@@ -34,9 +35,12 @@ struct Progress {
   ConservationErrors errors;
   OutputMarks marks;
   std::optional<Vec3> initial_lattice_angular_momentum;  ///< the first release did not keep it
-  /// What else has a state, by name. Each process has the same.
+  /// What else has a state, by name. The first process's are written, and all read them.
   std::map<std::string, std::vector<double>> arrays;
 };
+
+/// For settings among those arrays, which another machine may round differently.
+bool are_same_settings(const std::vector<double>& a, const std::vector<double>& b);
 
 /// Collective. The file appears whole or not at all.
 void write_checkpoint(System& system, const Progress& progress, const std::filesystem::path& path);

@@ -38,6 +38,11 @@ void require_kept_part(const std::optional<fs::path>& path, const std::string& k
   require_own(*path, key, *found, marks);
 }
 
+template <class Recorder>
+std::optional<fs::path> file_of(const std::optional<Recorder>& recorder) {
+  return recorder ? std::optional(recorder->file) : std::nullopt;
+}
+
 }  // namespace
 
 std::list<OutputLock> claim_outputs(const RunConfig& config, const fs::path& checkpoint) {
@@ -50,9 +55,12 @@ std::list<OutputLock> claim_outputs(const RunConfig& config, const fs::path& che
                                   {"output.trajectory", output.trajectory},
                                   {"output.snapshots", output.snapshots},
                                   {"output.final", output.final},
+                                  {"structure_factor.file", file_of(config.structure_factor)},
+                                  {"profile.file", file_of(config.profile)},
                                   {"output.checkpoint", checkpoint}}) {
     std::error_code ignored;
-    const bool is_stream = path == output.observables || path == output.snapshots;
+    const bool is_stream =
+        path == output.observables || path == output.snapshots || path == file_of(config.profile);
     if (!path || (is_stream && fs::is_character_file(*path, ignored))) continue;
     detail::require_not_input(*path, inputs);
     const auto [other, added] =
@@ -70,11 +78,13 @@ std::list<OutputLock> claim_outputs(const RunConfig& config, const fs::path& che
 RunOutputs::RunOutputs(System& system, const Columns& columns, const OutputMarks& marks)
     : system_(system) {
   const OutputConfig& output = system.config.output;
+  const std::optional<fs::path> profile = file_of(system.config.profile);
   const bool writes = system.processes->rank() == 0;
   // No file is cut before all have passed.
   if (writes) {
     require_kept_part(output.observables, "output.observables", marks.observables_bytes, marks);
     require_kept_part(output.snapshots, "output.snapshots", marks.snapshot_bytes, marks);
+    require_kept_part(profile, "profile.file", marks.profile_bytes, marks);
     if (output.trajectory && marks.trajectory_frames > 0) {
       require_own(*output.trajectory, "output.trajectory",
                   H5mdWriter::fingerprint(*output.trajectory, marks.trajectory_frames), marks);
@@ -87,6 +97,7 @@ RunOutputs::RunOutputs(System& system, const Columns& columns, const OutputMarks
     observables_.emplace(*output.observables, *output.observables, marks.observables_bytes);
   if (output.snapshots)
     snapshots_.emplace(*output.snapshots, *output.snapshots, marks.snapshot_bytes);
+  if (profile) profile_.emplace(*profile, *profile, marks.profile_bytes);
   if (observables_ && marks.observables_bytes == 0) observables_->write(csv_header(columns));
 }
 
@@ -102,6 +113,13 @@ void RunOutputs::write_frame(std::int64_t step, double time, const Columns& colu
   if (trajectory_) trajectory_->append(step, time, columns);
 }
 
+void RunOutputs::write_profile(const std::string& header, const std::string& rows) {
+  if (!profile_) return;
+  if (profile_->size() == 0) profile_->write(header);
+  profile_->write(rows);
+  profile_->flush();
+}
+
 OutputMarks RunOutputs::make_durable() {
   const OutputConfig& output = system_.config.output;
   OutputMarks marks;
@@ -114,6 +132,8 @@ OutputMarks RunOutputs::make_durable() {
   if (observables_)
     marks.observables_bytes = settle(*observables_, *output.observables, "output.observables");
   if (snapshots_) marks.snapshot_bytes = settle(*snapshots_, *output.snapshots, "output.snapshots");
+  if (profile_)
+    marks.profile_bytes = settle(*profile_, system_.config.profile->file, "profile.file");
   if (trajectory_ && system_.processes->rank() == 0) {
     detail::make_durable(*output.trajectory);
     marks.trajectory_frames = static_cast<std::int64_t>(trajectory_->frames());

@@ -24,12 +24,14 @@ class RunOutputs {
   [[nodiscard]] bool has_frames() const { return system_.config.output.snapshots || trajectory_; }
   void write_row(const Columns& columns);
   void write_frame(std::int64_t step, double time, const Columns& columns);
+  /// The header starts an empty file.
+  void write_profile(const std::string& header, const std::string& rows);
   /// Puts everything on disk, so that a checkpoint can refer to it.
   OutputMarks make_durable();
 
  private:
   System& system_;
-  std::optional<sldparam::detail::OutputFile> observables_, snapshots_;
+  std::optional<sldparam::detail::OutputFile> observables_, snapshots_, profile_;
   std::optional<H5mdWriter> trajectory_;
 };
 

@@ -1,13 +1,12 @@
 #include "sldsim/spectrum.hpp"
 
-#include <fftw3.h>
-
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>
 #include <complex>
-#include <mutex>
 #include <numbers>
 #include <numeric>
+
+#include "sample/fourier.hpp"
 
 namespace sldsim {
 namespace {
@@ -48,14 +47,7 @@ std::vector<Peak> amplitude_spectrum(const std::vector<double>& samples, double 
   std::vector<double> signal = windowed(samples);
   signal.resize(padding * samples.size());
   std::vector<std::complex<double>> transform(signal.size() / 2 + 1);
-  // FFTW's planner has global state.
-  static std::mutex planner;
-  const std::lock_guard lock(planner);
-  fftw_plan plan =
-      fftw_plan_dft_r2c_1d(static_cast<int>(signal.size()), signal.data(),
-                           reinterpret_cast<fftw_complex*>(transform.data()), FFTW_ESTIMATE);
-  fftw_execute(plan);
-  fftw_destroy_plan(plan);
+  fourier::forward({signal.size()}, signal.data(), transform.data());
 
   const double resolution = two_pi / (static_cast<double>(signal.size()) * interval);
   std::vector<Peak> spectrum;

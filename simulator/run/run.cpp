@@ -9,6 +9,7 @@
 #include "output/run_outputs.hpp"
 #include "run/doubts.hpp"
 #include "run/engine.hpp"
+#include "run/recorders.hpp"
 #include "settings/validation.hpp"
 
 namespace sldsim {
@@ -35,7 +36,10 @@ Balance balance_of(const Observables& o) {
 fs::path checkpoint_path(const RunConfig& config) {
   const OutputConfig& output = config.output;
   if (output.checkpoint) return *output.checkpoint;
-  for (auto path : {output.observables, output.trajectory, output.snapshots, output.final}) {
+  std::vector paths{output.observables, output.trajectory, output.snapshots, output.final};
+  if (config.structure_factor) paths.emplace_back(config.structure_factor->file);
+  if (config.profile) paths.emplace_back(config.profile->file);
+  for (auto& path : paths) {
     std::error_code ignored;
     if (path && !fs::is_other(*path, ignored) && !fs::is_symlink(*path, ignored))
       return path->replace_extension(".checkpoint.h5");
@@ -46,13 +50,14 @@ fs::path checkpoint_path(const RunConfig& config) {
 
 class Runner {
  public:
-  Runner(const RunConfig& config, const RunControl& control)
+  Runner(const RunConfig& config, const Parameters& parameters, const RunControl& control)
       : config_(config),
         control_(control),
         checkpoint_(checkpoint_path(config)),
-        engine_(config, load_parameters(config)),
+        engine_(config, parameters),
         system_(engine_.system),
-        names_(engine_.sublattice_names()) {}
+        names_(engine_.sublattice_names()),
+        recorders_(engine_, parameters.crystal) {}
 
   RunSummary run() {
     prepare();
@@ -62,6 +67,7 @@ class Runner {
     if (!control_.resume && system_.processes->rank() == 0) remove_old_checkpoint(checkpoint_);
     RunOutputs outputs(system_, observable_columns(summary_.first, names_), progress_.marks);
     if (!control_.resume) write(outputs, summary_.first, true, true);
+    if (!control_.resume) recorders_.record(outputs);
     if (!control_.resume && config_.output.checkpoint) save(outputs);
 
     while (step() < config_.run.steps && !summary_.stopped_at_checkpoint) advance(outputs);
@@ -92,6 +98,7 @@ class Runner {
   void prepare() {
     if (system_.processes->rank() == 0) locks_ = claim_outputs(config_, checkpoint_);
     std::vector<std::string> warnings = doubts_about(system_);
+    warnings.insert(warnings.end(), recorders_.warnings().begin(), recorders_.warnings().end());
     if (config_.run.steps > 0) {
       engine_.dynamics.prepare();
       if (const auto doubt = doubt_about(system_.step, config_, system_.scales))
@@ -119,7 +126,8 @@ class Runner {
     engine_.dynamics.set_step(progress_.step);
     engine_.initial_axes = progress_.initial_axes;
     if (system_.processes->rank() == 0) engine_.dynamics.ledger = progress_.ledger;
-    engine_.dynamics.restore(progress_.arrays);
+    recorders_.restore(progress_);
+    engine_.dynamics.restore(std::exchange(progress_.arrays, {}));
   }
 
   void take_as_start(const Observables& first) {
@@ -185,15 +193,18 @@ class Runner {
     progress_.finished = step() == config_.run.steps;
     progress_.ledger = summed(engine_.dynamics.ledger, *system_.processes);
     progress_.arrays = engine_.dynamics.saved_state();
+    recorders_.save(progress_);
     progress_.marks = outputs.make_durable();
     write_checkpoint(system_, progress_, checkpoint_);
+    progress_.arrays.clear();
     last_saved_ = Clock::now();
   }
 
   // Up to the next step at which something is due, and for no longer than a poll may wait.
   void integrate() {
     const OutputConfig& output = config_.output;
-    std::int64_t steps = std::min(config_.run.steps - step(), steps_per_poll_);
+    std::int64_t steps =
+        std::min({config_.run.steps - step(), steps_per_poll_, recorders_.steps_to_next()});
     for (const std::int64_t interval :
          {output.every, frame_interval(), output.checkpoint_every.value_or(output.every),
           steps_per_health_check}) {
@@ -225,6 +236,7 @@ class Runner {
       require_sane(now);
       write(outputs, now, row, frame);
     }
+    recorders_.record(outputs);
     if (stop || (due && step() < config_.run.steps)) save(outputs);
     if (stop) summary_.stopped_at_checkpoint = checkpoint_;
     if (control_.on_progress) control_.on_progress(step());
@@ -238,6 +250,7 @@ class Runner {
     if (config_.output.checkpoint || control_.resume) save(outputs);
     write(outputs, summary_.last, step() % config_.output.every != 0,
           step() % frame_interval() != 0);
+    recorders_.finish(outputs);
   }
 
   const Clock::time_point started_ = Clock::now();
@@ -248,6 +261,7 @@ class Runner {
   Engine engine_;
   System& system_;
   const std::vector<std::string> names_;
+  Recorders recorders_;
   Progress progress_;
   RunSummary summary_;
   Clock::time_point last_saved_ = started_;
@@ -260,7 +274,9 @@ class Runner {
 
 RunSummary run(const RunConfig& config, const RunControl& control) {
   const RunConfig valid = validated(config);
-  return Runner(valid, control).run();
+  // The system has a copy of the parameters, so these go before the run.
+  Runner runner(valid, load_parameters(valid), control);
+  return runner.run();
 }
 
 }  // namespace sldsim
