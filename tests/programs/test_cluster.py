@@ -141,6 +141,32 @@ def test_a_checkpoint_of_two_ranks_resumes_on_one(job):
     assert job.trajectory() == approx(unbroken, rel=0, abs=1e-12)
 
 
+@pytest.mark.parametrize(
+    "box",
+    [
+        ["sample.periodic=false"],
+        ["sample.cells=[16,5,3]", "sample.periodic=[true,true,false]"],
+        ["sample.cells=[3,6,3]", "sample.supercell=[[0,1,1],[1,0,1],[1,1,0]]"],
+    ],
+    ids=["particle", "film", "two sites"],
+)
+def test_ranks_share_the_dipolar_field_and_the_recorders(job, box):
+    recorders = ["structure_factor.file=sqw.csv", "structure_factor.every=2"]
+    recorders += ["profile.file=profile.csv", "hamiltonian.dipolar=true"]
+    settings = CHIRAL + box + recorders
+
+    def results():
+        tables = [job.folder / name for name in ("sqw.csv", "profile.csv")]
+        return job.trajectory(), *(np.genfromtxt(path, delimiter=",")[1:, 1:] for path in tables)
+
+    job.run(1, settings)
+    alone = results()
+    job.run(3, settings + ["run.steps=20"])
+    job.run(2, settings, "--resume")
+    for found, expected, relative in zip(results(), alone, (0, 2e-5, 1e-8)):
+        assert found == approx(expected, rel=relative, abs=1e-11, nan_ok=True)
+
+
 def test_memory_per_rank_falls(job):
     (job.folder / "run.toml").write_text(
         'model = "paper-cube"\nsample.cells = [128, 128, 128]\n'
