@@ -1,0 +1,87 @@
+"""Magnetostriction, the Curie temperature by RPA and dTc/dp, on real couplings."""
+
+import re
+
+import h5py
+import numpy as np
+import pytest
+from pytest import approx
+
+BOLTZMANN = 0.08617333262
+
+
+def plain_rpa(path, mesh):
+    """The textbook iteration for the magnetisations s, on a uniform mesh that avoids Gamma."""
+    with h5py.File(path) as file:
+        pairs = {name: data[()] for name, data in file["pairs"].items()}
+        signs = np.sign(file["crystal/species/moment"][()])
+    points = (np.indices((mesh,) * 3).reshape(3, -1).T + 0.5) / mesh
+    waves = np.zeros((len(points), len(signs), len(signs)), complex)
+    uniform = np.zeros(waves.shape[1:])
+    for i, j, cell, tensor in zip(pairs["i"], pairs["j"], pairs["cell_j"], pairs["tensor"]):
+        if i != j or cell.any():
+            value = -signs[i] * signs[j] * np.trace(tensor) / 3
+            waves[:, i, j] += value * np.exp(2j * np.pi * points @ cell)
+            uniform[i, j] += value
+    s = np.ones(len(signs))
+    for _ in range(100):
+        inverse = np.linalg.inv(np.diag(uniform @ s) - s[:, None] * waves)
+        temperatures = 2 / (3 * BOLTZMANN * s * np.einsum("qaa->a", inverse).real / len(points))
+        if np.ptp(temperatures) < 1e-3:
+            return temperatures[0]
+        s *= (temperatures / temperatures[0]) ** 0.7
+    raise AssertionError("the iteration has not converged")
+
+
+@pytest.mark.parametrize("name", ["Fe", "FePt"])
+def test_rpa_is_the_limit_of_the_plain_sum_over_the_zone(sldparam, root, name):
+    path = root / f"data/materials/{name}.sld.h5"
+    meshes = np.array([16, 24, 32])
+    powers = np.column_stack([meshes**0, 1 / meshes, 1 / meshes**3])
+    limit = 1 / np.linalg.solve(powers, [1 / plain_rpa(path, mesh) for mesh in meshes])[0]
+    assert sldparam.json("info", path)["curie_rpa_K"] == approx(limit, rel=1e-3)
+
+
+def test_a_real_layer_orders_through_its_gap(sldparam, real):
+    layer = sldparam.json("info", real / "tb2j_CrI3_vasp/exchange.out")
+    assert 0 < layer["curie_rpa_K"] == layer["curie_rpa_with_gap_K"] < layer["curie_mean_field_K"]
+    assert "two-site share" in " ".join(layer["curie_rpa_notes"])
+
+
+def test_a_hexagonal_crystal_says_that_its_b_and_c_may_be_of_two_kinds(sldparam, real):
+    arguments = ["magnetoelastic", real / "maelas_hexagonal_model"]
+    cobalt = sldparam.json(*arguments, "--elastic", "307,165,103,358,75")
+    assert cobalt["has_internal_strain"] and cobalt["relaxed"] is None
+    assert cobalt["magnetostriction_ions"] == "mixed"
+    assert cobalt["magnetostriction"]["lambda_gamma"] == approx(8.1e6 / 142e9, rel=1e-4)
+
+
+def test_without_tensors_or_a_lattice_nothing_is_made_up(sldparam, example, model):
+    for arguments in (["kkr.out", "--elastic", "243,138,122"], model("bcc_neel")):
+        result = sldparam.json("magnetoelastic", *arguments)
+        absent = [value for key, value in result.items() if key.startswith("magnetostriction")]
+        slope = result["dTc_dp_K_per_GPa"]
+        assert absent + [result["relaxed"], slope["mean_field"], slope["rpa"]] == [None] * 10
+        assert "not available" in slope["notes"][0]
+
+
+@pytest.mark.parametrize("column, name", [(0, "Fe"), (1, "FePt")])
+def test_the_manual_has_the_numbers_of_the_files(sldparam, root, column, name):
+    path = root / f"data/materials/{name}.sld.h5"
+    result, summary = sldparam.json("magnetoelastic", path), sldparam.json("info", path)
+    expected = [
+        *(1e6 * value for value in result["magnetostriction"].values()),
+        1e6 * result["magnetostriction_polycrystal"]["uniform_strain"],
+        *filter(None, [summary["curie_rpa_K"], summary["curie_rpa_with_gap_K"]]),
+        *(result["dTc_dp_K_per_GPa"][key] for key in ("mean_field", "rpa")),
+    ]
+    page = (root / "docs/magnetostriction.md").read_text().replace("−", "-")
+    rows = re.findall(r"^\| [^|]* / [^|]*\|([-\d. ]*)\|([-\d. ]*)\|$", page, flags=re.M)
+    cells = [row[column].strip() for row in rows if row[column].strip()]
+    assert len(cells) == len(expected)
+    for cell, value in zip(cells, expected):
+        assert float(cell) == approx(value, abs=0.051 if "." in cell else 0.51)
+
+    along_z = result["magnetostriction_curves"][1]["parallel"][0]
+    constants = result["magnetostriction"]
+    assert along_z == approx(constants.get("lambda_100") or 2 / 3 * constants["lambda_alpha2"])
