@@ -3,38 +3,65 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
+
 namespace sldparam::cli {
+namespace {
 
-ProgressBar::ProgressBar() : visible_(isatty(STDERR_FILENO) != 0) {}
+using namespace std::chrono_literals;
+using Duration = std::chrono::steady_clock::duration;
 
-ProgressBar::~ProgressBar() {
-  if (visible_ && first_done_) std::fputs("\r\033[K", stderr);
+constexpr Duration between_bars = 100ms;
+constexpr Duration least_between_lines = 10s;
+constexpr Duration most_between_lines = 10min;
+
+std::string hours_and_minutes(std::chrono::duration<double> time) {
+  const auto seconds = static_cast<std::int64_t>(std::clamp(time.count(), 0.0, 1e15));
+  return fmt::format("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
 }
 
-bool ProgressBar::is_due() const {
-  return visible_ && (!first_done_ || Clock::now() - drawn_ >= std::chrono::milliseconds(100));
+}  // namespace
+
+ProgressBar::ProgressBar()
+    : is_terminal_(isatty(STDERR_FILENO) != 0),
+      next_due_(created_ + (is_terminal_ ? 0s : least_between_lines)) {}
+
+ProgressBar::~ProgressBar() { erase(); }
+
+void ProgressBar::erase() const {
+  if (is_terminal_ && first_done_) std::fputs("\r\033[K", stderr);
 }
+
+void ProgressBar::warn(const std::string& warning) const {
+  erase();
+  fmt::print(stderr, "warning: {}\n", warning);
+}
+
+bool ProgressBar::is_due() const { return !first_done_ || Clock::now() >= next_due_; }
 
 void ProgressBar::update(double done, const std::string& label) {
   constexpr int width = 20;
   const auto now = Clock::now();
   const bool starts = !first_done_ || done < last_done_;
   last_done_ = done;
-  if (!visible_ || !(starts || is_due())) return;
   if (starts) {
     first_done_ = done;
     started_ = now;
   }
-  std::string remaining = "-:--:--";
-  if (done > *first_done_) {
-    const double pace =
-        std::chrono::duration<double>(now - started_).count() / (done - *first_done_);
-    const auto seconds = static_cast<std::int64_t>(pace * (1 - done));
-    remaining = fmt::format("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+  if (now < next_due_ && !(starts && is_terminal_)) return;
+  const std::string remaining =
+      done > *first_done_ ? hours_and_minutes((now - started_) * (1 - done) / (done - *first_done_))
+                          : "-:--:--";
+  if (is_terminal_) {
+    next_due_ = now + between_bars;
+    fmt::print(stderr, "\r[{:<{}}] {:3.0f}%  {}  {} remaining\033[K",
+               std::string(static_cast<int>(done * width), '#'), width, 100 * done, label,
+               remaining);
+    return;
   }
-  drawn_ = now;
-  fmt::print(stderr, "\r[{:<{}}] {:3.0f}%  {}  {} remaining\033[K",
-             std::string(static_cast<int>(done * width), '#'), width, 100 * done, label, remaining);
+  next_due_ = now + std::clamp((now - created_) / 4, least_between_lines, most_between_lines);
+  fmt::print(stderr, "progress: {:3.0f}%  {}  {} elapsed, {} remaining\n", 100 * done, label,
+             hours_and_minutes(now - created_), remaining);
 }
 
 }  // namespace sldparam::cli

@@ -6,7 +6,8 @@
 
 namespace sldparam::cli {
 
-/// A bar with the time remaining, on standard error if that is a terminal. It erases itself.
+/// Progress with the time remaining, on standard error. On a terminal it is a bar that erases
+/// itself. A log gets a line after ten seconds, and then ever fewer, down to one in ten minutes.
 class ProgressBar {
  public:
   ProgressBar();
@@ -14,19 +15,24 @@ class ProgressBar {
   ProgressBar& operator=(const ProgressBar&) = delete;
   ~ProgressBar();
 
-  /// False if `update` would draw nothing now.
+  /// False if `update` would do nothing now.
   [[nodiscard]] bool is_due() const;
   /// `done` runs from 0 to 1. The time is reckoned anew whenever it falls.
   void update(double done, const std::string& label);
+  /// Prints a warning on a line of its own.
+  void warn(const std::string& warning) const;
 
  private:
   using Clock = std::chrono::steady_clock;
 
-  bool visible_;
+  void erase() const;
+
+  bool is_terminal_;
   std::optional<double> first_done_;
   double last_done_ = 0;
+  Clock::time_point created_ = Clock::now();
   Clock::time_point started_;
-  Clock::time_point drawn_;
+  Clock::time_point next_due_;
 };
 
 }  // namespace sldparam::cli
