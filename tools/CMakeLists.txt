@@ -2,8 +2,27 @@ find_package(CLI11 2.1 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js /usr/share/nodejs/chart.js/dist REQUIRED)
 
-add_library(sldparam_command_line STATIC common/command_line.cpp common/progress_bar.cpp)
+# Joins text files into the constant assets::NAME of the header NAME.hpp.
+function(sldparam_embed name)
+  set(content "")
+  foreach(path ${ARGN})
+    file(READ ${path} part)
+    string(APPEND content "${part}")
+  endforeach()
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
+  configure_file(common/report/asset.hpp.in generated/${name}.hpp @ONLY)
+endfunction()
+
+sldparam_embed(report_frame sldparam/report/page.html)
+sldparam_embed(report_chart_library ${CHART_JS})
+sldparam_embed(report_plots common/report/plots.js)
+sldparam_embed(run_report_script sldsim/report/units.js sldsim/report/run.js sldsim/report/sweep.js
+  sldsim/report/maps.js sldsim/report/page.js)
+
+add_library(sldparam_command_line STATIC common/command_line.cpp common/progress_bar.cpp
+  common/report_page.cpp)
 target_include_directories(sldparam_command_line PUBLIC .)
+target_include_directories(sldparam_command_line SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(sldparam_command_line
   PUBLIC sldparam::simulator fmt::fmt nlohmann_json::nlohmann_json
   PRIVATE CLI11::CLI11)
@@ -26,7 +45,6 @@ file(READ sldparam/report/page.js report_script)
 file(READ ${CHART_JS} chart_library)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS sldparam/report/page.html sldparam/report/page.js)
 configure_file(sldparam/report/assets.hpp.in generated/report_assets.hpp @ONLY)
-target_include_directories(sldparam SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 
 if(SLDPARAM_MPI)
   target_link_libraries(sldsim PRIVATE sldsim_cluster)

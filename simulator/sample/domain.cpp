@@ -7,8 +7,9 @@
 namespace sldsim {
 namespace {
 
+// MPI belongs to the thread that started it. The points of a sweep run on others, each alone.
 ProcessesFactory& current_factory() {
-  static ProcessesFactory factory = nullptr;
+  thread_local ProcessesFactory factory = nullptr;
   return factory;
 }
 

@@ -10,8 +10,10 @@ using namespace sldparam::cli;
 Command run_command();
 Command energy_command();
 Command spectrum_command();
+Command sweep_command();
+Command report_command();
 
-/// The run file and the options that `run` and `energy` share.
+/// The run file and the options that `run`, `sweep` and `energy` share.
 struct RunArguments {
   std::filesystem::path path;
   std::vector<std::string> overrides;

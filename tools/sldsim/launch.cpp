@@ -24,11 +24,12 @@ int launched_ranks() {
   return 0;
 }
 
-// True if the processes are to share one sample.
+// True if the processes are to share one sample, or the points of one sweep.
 bool is_joint_run(int argc, char** argv) {
   const std::vector<std::string_view> words(argv + 1, argv + argc);
   const auto has = [&](std::string_view word) { return std::ranges::count(words, word) > 0; };
-  return (has("run") || has("energy")) && !has("--independent") && !has("--help") && !has("-h");
+  return (has("run") || has("sweep") || has("energy")) && !has("--independent") && !has("--help") &&
+         !has("-h");
 }
 
 int refuse_ranks(const char* reason) {

@@ -3,5 +3,7 @@
 
 int main(int argc, char** argv) {
   using namespace sldsim::cli;
-  return launch({run_command(), energy_command(), spectrum_command()}, argc, argv);
+  return launch(
+      {run_command(), sweep_command(), energy_command(), spectrum_command(), report_command()},
+      argc, argv);
 }

@@ -1,10 +1,9 @@
 #include "sldsim/run.hpp"
 
-#include <csignal>
-
 #include "common/json.hpp"
 #include "common/progress_bar.hpp"
 #include "sldsim/commands.hpp"
+#include "sldsim/stop_signals.hpp"
 
 namespace sldsim::cli {
 namespace {
@@ -15,14 +14,6 @@ struct Arguments {
   RunArguments run;
   bool resume = false;
 };
-
-volatile std::sig_atomic_t stop_requested = 0;
-
-// A second Ctrl-C ends the program at once. Batch systems may send SIGTERM more than once.
-extern "C" void request_stop(int signal) {
-  stop_requested = 1;
-  if (signal == SIGINT) std::signal(SIGINT, SIG_DFL);
-}
 
 // Why a quantity is not expected to be conserved, if it is not.
 const char* angular_momentum_leak(const RunConfig& config) {
@@ -35,6 +26,10 @@ void print_summary(const RunConfig& config, const RunSummary& summary) {
   const bool reduced = config.paper_cube.has_value();
   const auto atoms = static_cast<double>(summary.atoms);
   for (const std::string& model : summary.models) fmt::print("MODEL  {}\n", model);
+  if (config.run.integrator == Scheme::monte_carlo) {
+    return fmt::print("{} atoms, {} steps of Monte Carlo, in {:.1f} s ({:.3g} atom-steps/s)\n",
+                      summary.atoms, summary.steps, summary.seconds, summary.atom_steps_per_second);
+  }
   fmt::print("{} atoms, {} steps to t = {:g}{}, in {:.1f} s", summary.atoms, summary.steps,
              summary.last.time, reduced ? "" : " ps", summary.seconds);
   if (summary.atom_steps_per_second > 0)
@@ -102,14 +97,9 @@ RunSummary run_with_progress(const RunConfig& config, bool resume,
       bar.update(static_cast<double>(step) / static_cast<double>(total),
                  fmt::format("step {}/{}", step, total));
   };
-  const auto catch_signals = [] {
-    std::signal(SIGINT, request_stop);
-    std::signal(SIGTERM, request_stop);
-  };
-  const auto warn = [&](const std::string& warning) {
-    fmt::print(stderr, "warning: {}\n", warnings.emplace_back(warning));
-  };
-  return run(config, {resume, show, warn, [] { return stop_requested != 0; }, catch_signals});
+  const auto warn = [&](const std::string& warning) { bar.warn(warnings.emplace_back(warning)); };
+  if (config.sweep) warn("[sweep] has no effect on one run: `sldsim sweep` runs its points");
+  return run(config, {resume, show, warn, stop_is_requested, catch_stop_signals});
 }
 
 void execute(const Arguments& arguments) {

@@ -1,0 +1,236 @@
+#include "run/sweep_job.hpp"
+
+#include <fmt/format.h>
+
+#include <mutex>
+
+#include "output/averages.hpp"
+#include "output/physical_settings.hpp"
+#include "output/sweep_file.hpp"
+#include "run/doubts.hpp"
+#include "run/engine.hpp"
+#include "settings/keys.hpp"
+
+namespace sldsim {
+namespace {
+
+// HDF5 serves one thread at a time, and each check of the free memory must see the samples before.
+std::mutex set_up_guard;
+
+void add_once(std::vector<std::string>& texts, const std::string& text) {
+  if (std::ranges::count(texts, text) == 0) texts.push_back(text);
+}
+
+// Points with the same noise would have errors that are not independent.
+std::uint64_t seed_of_point(const RunConfig& config, const std::string& name) {
+  const std::string digest = sldparam::detail::sha256_of(
+      fmt::format("{} {}", config.thermostat.seed.value_or(config.initial.seed), name));
+  return std::stoull(digest.substr(0, 12), nullptr, 16);
+}
+
+Vec3 order_wave_vector(const RunConfig& config) {
+  return config.sweep && config.sweep->wave_vector ? vec3_from(config.sweep->wave_vector->data())
+                                                   : Vec3{};
+}
+
+// It starts with a letter, so that no spreadsheet takes it for a number.
+std::string digest_of_point(const System& system, std::int64_t discard) {
+  const RunConfig& config = system.config;
+  const Vec3 q = order_wave_vector(config);
+  std::string text = fmt::format("{} {} {} {} {} {} {}", config.run.steps, config.output.every,
+                                 discard, config.initial.equilibration_steps, q.x, q.y, q.z);
+  for (const auto& [key, value] : physical_settings(system))
+    text += fmt::format(" {}={}", key, value);
+  if (config.initial.state) text += fmt::to_string(file_size(*config.initial.state));
+  return "s" + sldparam::detail::sha256_of(text).substr(0, 15);
+}
+
+void require_enough_samples(const RunConfig& config, std::int64_t discard) {
+  const std::int64_t samples =
+      std::max<std::int64_t>(config.run.steps - discard, 0) / config.output.every;
+  if (samples >= Averages::fewest_samples) return;
+  throw Error(config.where("run.steps"),
+              fmt::format("{} steps, less {} to discard, give {} samples {} steps apart, and an "
+                          "error bar needs at least {}",
+                          config.run.steps, discard, samples, config.output.every,
+                          Averages::fewest_samples),
+              "raise run.steps, or lower output.every");
+}
+
+void add_doubts_of_point(const System& system, std::vector<std::string>& warnings) {
+  const RunConfig& config = system.config;
+  for (const std::string& doubt : doubts_about(system)) add_once(warnings, doubt);
+  if (config.run.integrator != Scheme::monte_carlo) {
+    if (const auto doubt = doubt_about(system.step, config, system.scales))
+      add_once(warnings, *doubt);
+  }
+  for (const char* key : {"output.observables", "output.trajectory", "output.snapshots",
+                          "output.final", "output.checkpoint", "structure_factor", "profile"}) {
+    if (has_key(config, key))
+      add_once(warnings, fmt::format("{} has no effect, because a sweep writes only means", key));
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    const Extent& extent = system.geometry.extent();
+    const double turns = extent.cells[axis] / (2 * std::numbers::pi) *
+                         dot(order_wave_vector(config), system.parameters.crystal.cell[axis]);
+    if (extent.periodic[axis] && std::abs(turns - std::round(turns)) > 1e-2)
+      add_once(warnings,
+               fmt::format("sweep.wave_vector does not fit the box: it makes {:.4g} turns along "
+                           "periodic axis {}",
+                           turns, axis + 1));
+  }
+}
+
+class SweepPlanner {
+ public:
+  SweepPlanner(const std::filesystem::path& run_file, const std::vector<std::string>& overrides)
+      : run_file_(run_file),
+        overrides_(overrides),
+        key_places_(TomlDocument(run_file, overrides).locations()) {}
+
+  SweepPlan plan(const SweepConfig& sweep) {
+    SweepTable& table = plan_.summary.table;
+    const SweepAxis series = sweep.series.value_or(SweepAxis{"", {""}});
+    table.key = sweep.axis.key;
+    table.series_key = series.key;
+    plan_.summary.output = sweep.output.value_or("");
+    for (const std::string& assignment : overrides_) {
+      const std::string key = assignment.substr(0, assignment.find_first_of(" ="));
+      if (key == table.key || key == series.key)
+        throw Error("--set " + assignment + " has no effect, because the sweep varies that key",
+                    key == table.key ? "set sweep.values" : "set sweep.series.values");
+    }
+    for (const std::string& series_value : series.values) {
+      for (const std::string& value : sweep.axis.values) {
+        SweepJob job;
+        job.point.value = value;
+        job.point.series_value = series_value;
+        add_job(std::move(job), sweep.discard);
+      }
+    }
+    return std::move(plan_);
+  }
+
+ private:
+  // The swept keys are overrides, but their place in messages is the line that names them.
+  void add_job(SweepJob job, const std::optional<std::int64_t>& discard) {
+    const SweepTable& table = plan_.summary.table;
+    std::vector<std::string> all = overrides_;
+    std::map<std::string, sldparam::Location> places;
+    const auto assign = [&](const std::string& key, const std::string& value, const char* by) {
+      places["--set " + all.emplace_back(key + "=" + value)] = key_places_.at(by);
+    };
+    assign(table.key, job.point.value, "sweep.key");
+    if (!table.series_key.empty())
+      assign(table.series_key, job.point.series_value, "sweep.series.key");
+    job.name = point_name(table, job.point);
+    try {
+      job.config = read_run_file(run_file_, all);
+      for (auto& [key, place] : job.config.key_locations) {
+        if (places.contains(place.file)) place = places.at(place.file);
+      }
+      job.discard = discard.value_or(job.config.run.steps / 5);
+      set_up(job);
+    } catch (const Error& error) {
+      std::string message = error.what();
+      for (const auto& [assignment, place] : places) {
+        if (message.starts_with(assignment + ":"))
+          message.replace(0, assignment.size(), place.text());
+      }
+      throw error_at_point(message, job.name);
+    }
+    plan_.summary.table.points.push_back(job.point);
+    plan_.jobs.push_back(std::move(job));
+  }
+
+  void set_up(SweepJob& job) {
+    RunConfig& config = job.config;
+    require_enough_samples(config, job.discard);
+    job.point.seed = seed_of_point(config, job.name);
+    config.thermostat.seed = job.point.seed;
+    if (config.paper_cube || !files_.contains(config.parameters))
+      files_[config.parameters] = std::make_shared<Parameters>(load_parameters(config));
+    job.parameters = files_[config.parameters];
+
+    Engine engine(config, *job.parameters);
+    engine.dynamics.prepare();
+    job.point.atoms = engine.system.sample.atom_count;
+    job.point.settings = digest_of_point(engine.system, job.discard);
+    add_doubts_of_point(engine.system, plan_.warnings);
+    for (const std::string& model : job.parameters->provenance.models)
+      add_once(plan_.summary.models, model);
+    plan_.summary.has_reduced_units = config.paper_cube.has_value();
+  }
+
+  const std::filesystem::path& run_file_;
+  const std::vector<std::string>& overrides_;
+  const std::map<std::string, sldparam::Location> key_places_;
+  std::map<std::optional<std::filesystem::path>, std::shared_ptr<const Parameters>> files_;
+  SweepPlan plan_;
+};
+
+}  // namespace
+
+Error error_at_point(const std::string& message, const std::string& name) {
+  constexpr std::string_view mark = "\n  remedy: ";
+  const std::size_t end = message.find(mark);
+  return {message.substr(0, end) + "\n  at the point " + name,
+          end == std::string::npos ? "run that point alone" : message.substr(end + mark.size())};
+}
+
+std::optional<SweepConfig> read_sweep_config(const std::filesystem::path& run_file,
+                                             const std::vector<std::string>& overrides) {
+  TomlDocument toml(run_file, overrides);
+  RunConfig config;
+  config.source = run_file;
+  config.key_locations = toml.locations();
+  read_sweep(toml, config);
+  check_sweep(config);
+  if (config.sweep && !config.sweep->output)
+    config.sweep->output = std::filesystem::path(run_file).replace_extension(".sweep.csv");
+  return config.sweep;
+}
+
+SweepPlan plan_sweep(const std::filesystem::path& run_file,
+                     const std::vector<std::string>& overrides) {
+  const auto sweep = read_sweep_config(run_file, overrides);
+  if (!sweep)
+    throw Error({run_file.string()}, "the run file has no [sweep]",
+                "add one with a key and its values; docs/equilibrium.md describes it");
+  return SweepPlanner(run_file, overrides).plan(*sweep);
+}
+
+SweepPoint SweepJob::run(const std::function<bool(std::int64_t)>& goes_on) const {
+  std::unique_lock lock(set_up_guard);
+  Engine engine(config, *parameters);
+  engine.dynamics.prepare();
+  if (!config.initial.state) lock.unlock();
+  engine.start();
+  if (lock) lock.unlock();
+
+  const auto advance = [&](std::int64_t steps) {
+    constexpr std::int64_t steps_per_call = 50;
+    for (; steps > 0; steps -= steps_per_call) {
+      engine.dynamics.advance(std::min(steps, steps_per_call));
+      if (!goes_on(std::min(steps, steps_per_call))) return false;
+    }
+    return true;
+  };
+
+  Averages averages(engine.system, order_wave_vector(config));
+  const std::vector<std::string> names = engine.sublattice_names();
+  if (!advance(discard)) return point;
+  while (engine.dynamics.step() + config.output.every <= config.run.steps) {
+    if (!advance(config.output.every)) return point;
+    const Observables now = engine.observe();
+    if (!std::isfinite(now.energies.total()))
+      throw Error(config.where("run.dt"), fmt::format("the run has blown up by step {}", now.step),
+                  "use a smaller time step");
+    averages.add(now, observable_columns(now, names));
+  }
+  SweepPoint result = point;
+  averages.store(result);
+  return result;
+}
+
+}  // namespace sldsim

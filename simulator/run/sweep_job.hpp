@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+
+#include "sldsim/sweep.hpp"
+
+namespace sldsim {
+
+/// One point of a sweep, as a run of its own.
+struct SweepJob {
+  RunConfig config;
+  std::shared_ptr<const sldparam::Parameters> parameters;
+  std::int64_t discard = 0;
+  SweepPoint point;  ///< without its results
+  std::string name;  ///< for messages
+
+  [[nodiscard]] double atom_steps() const {
+    return static_cast<double>(point.atoms) * static_cast<double>(config.run.steps);
+  }
+  /// Calls `goes_on` with the steps made since its last call. The point stays unfinished if that
+  /// returns false. Several threads may each run a job.
+  [[nodiscard]] SweepPoint run(const std::function<bool(std::int64_t)>& goes_on) const;
+};
+
+struct SweepPlan {
+  SweepSummary summary;  ///< with every point unfinished
+  std::vector<SweepJob> jobs;
+  std::vector<std::string> warnings;
+};
+
+/// Sets up each point once, so that whatever is wrong with any of them shows before the first runs.
+SweepPlan plan_sweep(const std::filesystem::path& run_file,
+                     const std::vector<std::string>& overrides);
+
+/// The error with this message, which also names the point.
+sldparam::Error error_at_point(const std::string& message, const std::string& name);
+
+}  // namespace sldsim

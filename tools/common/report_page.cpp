@@ -1,0 +1,33 @@
+#include "common/report_page.hpp"
+
+#include "report_chart_library.hpp"
+#include "report_frame.hpp"
+#include "report_plots.hpp"
+#include "sldparam/detail/output_file.hpp"
+#include "sldparam/version.hpp"
+
+namespace sldparam::cli {
+namespace {
+
+// Without a "<", no text can end the script element that holds it.
+std::string for_script_element(const Json& json) {
+  std::string text;
+  for (const char c : json.dump(-1, ' ', true, Json::error_handler_t::replace))
+    text += c == '<' ? "\\u003c" : std::string(1, c);
+  return text;
+}
+
+}  // namespace
+
+void write_report_page(const std::filesystem::path& output, const std::string& title, Json data,
+                       std::string_view script) {
+  data["title"] = title;
+  data["version"] = version();
+  detail::write_atomically(
+      output, fmt::format("{}<script id=\"data\" type=\"application/json\">{}</script>\n"
+                          "<script>{}</script>\n<script>{}{}</script>\n</body>\n</html>\n",
+                          assets::report_frame, for_script_element(data),
+                          assets::report_chart_library, assets::report_plots, script));
+}
+
+}  // namespace sldparam::cli

@@ -1,0 +1,79 @@
+const rising = [[255, 255, 255], [253, 224, 139], [240, 132, 60], [176, 42, 99], [66, 15, 108], [4, 4, 24]];
+const signed = [[24, 70, 140], [110, 165, 215], [255, 255, 255], [235, 135, 110], [150, 20, 40]];
+
+function shade(palette, share) {
+  const place = Math.min(Math.max(share, 0), 1) * (palette.length - 1);
+  const n = Math.min(Math.floor(place), palette.length - 2);
+  return `rgb(${palette[n].map((low, part) => Math.round(low + (palette[n + 1][part] - low) * (place - n)))})`;
+}
+
+// A spectrum spans decades. Values of both signs are white at zero.
+function colorScale(values, isSpectrum) {
+  const known = values.flat().filter((value) => value !== null);
+  const [low, high] = [known.reduce((a, b) => Math.min(a, b)), known.reduce((a, b) => Math.max(a, b))];
+  if (isSpectrum) {
+    const decades = 4;
+    const peaks = values.map((column) => Math.max(...column)).sort((a, b) => a - b);
+    const top = 10 ** Math.ceil(Math.log10(peaks[Math.floor(0.9 * (peaks.length - 1))] || high));
+    return { palette: rising, share: (value) => 1 + Math.log10(value / top) / decades, marks: [top / 10 ** decades, top / 100, top] };
+  }
+  const size = Math.max(-low, high);
+  const [from, to] = low < 0 && high > 0 ? [-size, size] : [low, high];
+  return { palette: from === -to ? signed : rising, share: (value) => (value - from) / (to - from), marks: [from, (from + to) / 2, to] };
+}
+
+const edges = (centres) => [...centres, null].map((unused, n) =>
+  (n === 0 ? 1.5 * centres[0] - 0.5 * (centres[1] ?? centres[0] + 1)
+    : n === centres.length ? 1.5 * centres[n - 1] - 0.5 * (centres[n - 2] ?? centres[0] - 1) : (centres[n - 1] + centres[n]) / 2));
+
+// values[column][row], with a bar of the colours at its right.
+function map(grid, { x, y, values }, titles, isSpectrum, xScale = {}) {
+  const { palette, share, marks } = colorScale(values, isSpectrum);
+  const [xEdges, yEdges] = [edges(x), edges(y)];
+  const cells = {
+    id: "cells",
+    beforeDatasetsDraw({ ctx, scales, chartArea: { left, right, top, bottom, width, height } }) {
+      const [across, up] = [[xEdges, scales.x], [yEdges, scales.y]].map(([list, scale]) => list.map((edge) => Math.round(scale.getPixelForValue(edge))));
+      ctx.save();
+      ctx.beginPath();
+      ctx.rect(left, top, width, height);
+      ctx.clip();
+      values.forEach((column, i) => column.forEach((value, j) => {
+        ctx.fillStyle = value === null ? "#d5dae1" : shade(palette, share(value) || 0);
+        ctx.fillRect(across[i], up[j + 1], across[i + 1] - across[i], up[j] - up[j + 1]);
+      }));
+      ctx.restore();
+      for (let n = 0; n < height; ++n) {
+        ctx.fillStyle = shade(palette, n / height);
+        ctx.fillRect(right + 10, Math.round(bottom) - n - 1, 12, 1);
+      }
+      Object.assign(ctx, { fillStyle: "#555f6e", strokeStyle: "#aab1bb", lineWidth: 1, font: "12px system-ui", textAlign: "left", textBaseline: "middle" });
+      ctx.strokeRect(left, top, width, height);
+      const digits = Math.max(3, 2 + Math.ceil(Math.log10(Math.abs(marks[2]) / (marks[2] - marks[0]))) || 0);
+      marks.forEach((mark, n) => ctx.fillText(tickText(+mark.toPrecision(Math.min(digits, 12))), right + 26, bottom - n * height / 2));
+      ctx.fillText(titles.value, left, top - 12);
+    },
+  };
+  const chart = plot(grid, titles.x, titles.y, [], { min: xEdges[0], max: xEdges.at(-1), ...xScale }, {
+    yScale: { min: isSpectrum ? 0 : yEdges[0], max: yEdges.at(-1) }, plugins: [cells], layout: { padding: { right: 80, top: 16 } },
+  });
+  return chart;
+}
+
+function showStructureFactor({ maps, positions, labels }) {
+  add("p", "The colours span four decades.");
+  const draw = (grid, name) => map(grid, maps[name], {
+    x: "wave vector", y: withUnit("frequency"), value: inUnit(name, name.startsWith("spin") ? "(μB²/THz)" : "(meV/THz)"),
+  }, true, positions.length > 1 ? pathScale(positions, labels) : {});
+  const [sums, parts] = [false, true].map((isPart) => Object.keys(maps).filter((name) => name.includes("_") === isPart));
+  const grid = newGrid();
+  for (const name of sums) draw(grid, name);
+  if (parts.length) picker(parts, draw);
+}
+
+function showProfile({ maps }) {
+  const grid = newGrid();
+  for (const [name, values] of Object.entries(maps))
+    map(grid, values, { x: withUnit("time"), y: withUnit("position"), value: withUnit(name) }, false);
+  if (!Object.keys(maps).length) add("p", "No column of this profile varies.");
+}

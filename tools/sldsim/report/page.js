@@ -1,0 +1,21 @@
+const kinds = {
+  run: ["Run", showRun], sweep: ["Sweep", showSweep], spectrum: ["Spectrum", showSpectrum],
+  structure_factor: ["S(q, ω)", showStructureFactor], profile: ["Profile", showProfile],
+};
+
+add("h1", data.title);
+for (const text of data.models) add("p", `Model, not ab initio: ${text}`, main, "model");
+for (const text of data.warnings) add("p", text, main, "warning");
+if (data.reduced_units) add("p", "All numbers are in the reduced units of the paper's cube, a = J = μ/γ = 1.");
+if (data.run_file === null)
+  add("p", "The axes name the units of a run with a parameter file. Those of the paper's cube are reduced; give the run file to have that, and any model, stated here.");
+for (const file of data.files) {
+  const [heading, show] = kinds[file.kind];
+  add("h2", `${heading}: ${file.name}`);
+  show(file);
+}
+if (data.run_file !== null) {
+  add("h2", "Run file");
+  add("pre", data.run_file).style.whiteSpace = "pre-wrap";
+}
+finishPage("sldsim");

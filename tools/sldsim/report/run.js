@@ -1,0 +1,53 @@
+const line = (x, y, label, style = {}) =>
+  ({ label, data: x.map((value, n) => ({ x: value, y: y[n] })), showLine: true, pointRadius: x.length > 1 ? 0 : 3, borderWidth: 1.5, ...style });
+
+// Each is a title, its columns, and whether their change since the start is shown.
+const runPlots = [
+  ["mean spin", /^(\|m\||m[xyz])$/],
+  ["temperature", /^T_/],
+  ["energy, change", /^(energy|kinetic|lattice|exchange|anisotropy|dmi|spin_lattice|zeeman|cubic_anisotropy|biquadratic|dipolar)$/, true],
+  ["energy supplied", /_work$|_bath_energy$|^heat_|^laser_energy$|^electron_energy$/, true],
+  ["error of the energy", /^energy_error$/],
+  ["angular momentum, change", /^(L|spins_J)[xyz]$/, true],
+  ["angular momentum of the lattice", /^L_(rigid|phonon)_[xyz]$/],
+  ["strain", /^strain_[xyz]{2}$/],
+  ["stress", /^stress_[xyz]{2}$/],
+  ["body axis n3", /^n3[xy]$/],
+];
+const onlyInMenu = /^(step|moment_.|n[123].|[PJ](_supplied_)?[xyz])$/;
+
+function showRun({ columns, rows }) {
+  const abscissa = data.counts_steps && columns.step ? "step" : "time";
+  const x = columns[abscissa];
+  const scale = { min: x[0], max: x.at(-1) };
+  const names = Object.keys(columns).filter((name) => name !== "time" && name !== "step");
+  const varies = (name) => columns[name].some((value) => Math.abs(value - columns[name][0]) > 1e-25);
+  const others = names.filter((name) => !onlyInMenu.test(name) && !runPlots.some(([, pattern]) => pattern.test(name)));
+  const groups = [
+    ...runPlots.map(([title, pattern, isChange]) => [title, names.filter((name) => pattern.test(name)), isChange]),
+    ...grouped(others, (name) => name.replace(/_?[xyz]$/, ""), (name) => name).map((group) => [group.label, group.data]),
+  ];
+  if (rows > x.length) add("p", `The ${rows} rows are drawn by the extremes of ${x.length / 2} intervals.`);
+  const grid = newGrid();
+  for (const [title, members, isChange] of groups) {
+    const drawn = title === "mean spin" ? members : members.filter(varies);
+    const sets = drawn.map((name, n) => line(x, columns[name].map((y) => (y === null ? y : y - (isChange ? columns[name][0] : 0))), name,
+      { borderDash: n < colors.length ? [] : [5, 3] }));
+    if (sets.length) plot(grid, withUnit(abscissa), withUnit(drawn[0], title), sets, scale);
+  }
+  if (names.length) picker(names, (place, name) => plot(place, withUnit(abscissa), withUnit(name), [line(x, columns[name], "")], scale));
+}
+
+function showSpectrum({ columns: { omega, ...amplitudes } }) {
+  const largest = Math.max(...Object.values(amplitudes).flat());
+  const strongUpTo = Math.max(...Object.values(amplitudes).map((y) => {
+    const threshold = 0.01 * Math.max(...y);
+    return omega[y.findLastIndex((value) => value > threshold)] ?? 0;
+  }));
+  const sets = () => Object.entries(amplitudes).map(([name, y]) => line(omega, y, name));
+  const grid = newGrid();
+  plot(grid, withUnit("omega", "ω"), "amplitude", sets(), { min: 0, max: Math.min(1.3 * strongUpTo || Infinity, omega.at(-1)) });
+  if (largest > 0) plot(grid, withUnit("omega", "ω"), "amplitude", sets(), { min: 0, max: omega.at(-1) }, {
+    yScale: { type: "logarithmic", ticks: { callback: (value) => (/^1(\.0*)?e/.test(value.toExponential(3)) ? tickText(value) : null) } },
+  });
+}

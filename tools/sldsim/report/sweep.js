@@ -1,0 +1,76 @@
+const errorBars = {
+  id: "errorBars",
+  afterDatasetsDraw({ ctx, scales, data: { datasets }, _metasets }) {
+    datasets.forEach((set, n) => {
+      if (_metasets[n].hidden) return;
+      Object.assign(ctx, { strokeStyle: set.borderColor, lineWidth: 1.2 });
+      ctx.beginPath();
+      for (const { x, y, error } of set.data) {
+        const [at, low, high] = [scales.x.getPixelForValue(x), ...[y - error, y + error].map((end) => scales.y.getPixelForValue(end))];
+        for (const [x1, y1, x2, y2] of [[at, low, at, high], [at - 3, low, at + 3, low], [at - 3, high, at + 3, high]]) {
+          ctx.moveTo(x1, y1);
+          ctx.lineTo(x2, y2);
+        }
+      }
+      ctx.stroke();
+    });
+  },
+};
+
+const band = ({ value, error }) => ({
+  id: "band",
+  beforeDatasetsDraw({ ctx, scales, chartArea }) {
+    const [left, right] = [value - error, value + error].map((end) => scales.x.getPixelForValue(end));
+    ctx.fillStyle = "#555f6e55";
+    ctx.fillRect(left - 0.5, chartArea.top, right - left + 1, chartArea.height);
+  },
+});
+
+// Lists are placed by their component that varies most, and anything else by its number.
+function abscissaOf(key, points) {
+  const values = [...new Set(points.map((point) => JSON.stringify(point.value)))];
+  const flat = points.map((point) => [point.value].flat(9));
+  if (!flat.every((parts) => parts.length === flat[0].length && parts.every((part) => typeof part === "number"))) {
+    const ticks = { stepSize: 1, callback: (n) => (n in values ? shown(JSON.parse(values[n])) : null) };
+    return { title: key, of: (point) => values.indexOf(JSON.stringify(point.value)), scale: { min: -0.5, max: values.length - 0.5, ticks } };
+  }
+  const ranges = flat[0].map((unused, n) => Math.max(...flat.map((parts) => parts[n])) - Math.min(...flat.map((parts) => parts[n])));
+  const n = ranges.indexOf(Math.max(...ranges));
+  const part = { 1: "", 3: `, ${"xyz"[n]}`, 9: `, ${"xyz"[Math.floor(n / 3)]}${"xyz"[n % 3]}` }[ranges.length] ?? `, number ${n + 1}`;
+  return { title: withUnit(key, key + part), of: (point) => [point.value].flat(9)[n], scale: {} };
+}
+
+function showSweep({ key, series_key: seriesKey, points: all, tc, tc_estimates: estimates }) {
+  const points = all.filter((point) => point.samples > 0);
+  if (points.length < all.length) add("p", `Only ${points.length} of ${all.length} points are finished.`, main, "warning");
+  if (!points.length) return;
+  if (estimates.length) {
+    table([inUnit("Tc", "K"), "error", "from the", seriesKey ?? ""], estimates.map((estimate) =>
+      [+estimate.value.toPrecision(5), +estimate.error.toPrecision(2), estimate.method, seriesKey ? estimate.series_values.map(shown).join(" and ") : ""]));
+    add("p", "The grey band is the first of these. Its error leaves out the shift by the sample's size, which is least for a crossing.");
+  }
+  const x = abscissaOf(key, points);
+  const draw = (grid, members, title = members[0]) => {
+    const sets = members.flatMap((name) => grouped(points.filter((point) => point.means[name]),
+      (point) => [members.length > 1 ? name : "", seriesKey ? shown(point.series_value) : ""].filter(Boolean).join(" "),
+      (point) => ({ x: x.of(point), y: point.means[name].value, error: point.means[name].error })));
+    for (const set of sets) Object.assign(set, { showLine: true, borderWidth: 1, pointRadius: 2.5 }).data.sort((a, b) => a.x - b.x);
+    const ends = sets.flatMap((set) => set.data.flatMap(({ y, error }) => [y - error, y + error]));
+    return plot(grid, x.title, withUnit(members[0], title), sets, x.scale,
+      { yScale: { suggestedMin: Math.min(...ends), suggestedMax: Math.max(...ends) }, plugins: [errorBars, ...(tc ? [band(tc)] : [])] });
+  };
+  const names = [...new Set(points.flatMap((point) => Object.keys(point.means)))];
+  const hasOwnOrder = points.some(({ means }) => Math.abs(means.order?.value - means.m?.value) > 1e-9);
+  const grid = newGrid();
+  for (const [title, pattern, applies = true] of [
+    ["|m|", /^m$/], ["order parameter", /^order$/, hasOwnOrder], ["mean spin", /^m[xyz]$/, key.startsWith("field.")],
+    ["susceptibility", /^susceptibility$/], ["susceptibility of the order", /^order_susceptibility$/, hasOwnOrder],
+    ["heat capacity", /^heat_capacity$/], ["Binder cumulant", /^binder$/], ["strain", /^strain_(xx|yy|zz)$/],
+    ["shear", /^strain_(yz|xz|xy)$/], ["magnetostriction", /^magnetostriction$/], ["stress", /^stress_(xx|yy|zz)$/],
+  ]) {
+    const members = names.filter((name) => pattern.test(name));
+    if (applies && members.length) draw(grid, members, title);
+  }
+  add("p", `Error bars are one standard deviation. Each point has at least ${Math.min(...points.map((point) => point.independent_samples))} independent samples.`);
+  if (names.length) picker([...new Set([...names.filter((name) => name === "energy"), ...names])], (place, name) => draw(place, [name]));
+}

@@ -1,0 +1,23 @@
+// The unit of each column, by its name.
+const unitsByName = [
+  [/^time$/, "ps"], [/^omega$/, "rad/ps"], [/^frequency$/, "THz"], [/^position$|^u[xyz]$|_u[xyz]$|radius$|thickness$|height$/, "Å"],
+  [/^T_|temperature$/, "K"], [/^field\.vector/, "T"], [/^stress_|pressure$/, "GPa"], [/^moment/, "μB"],
+  [/susceptibility$/, "1/meV"], [/^heat_capacity$/, "kB per atom"], [/^(spins_)?[LJ](_[a-z]+_)?[xyz]$/, "ħ"], [/^P(_supplied_)?[xyz]$/, "amu Å/ps"],
+  [/energy|_work$|^heat_|^(kinetic|lattice|exchange|anisotropy|dmi|spin_lattice|zeeman|cubic_anisotropy|biquadratic|dipolar)$/, "meV"],
+];
+
+const inUnit = (title, unit) => (unit && !data.reduced_units ? `${title} / ${unit}` : title);
+const withUnit = (name, title = name) => inUnit(title, unitsByName.find(([pattern]) => pattern.test(name))?.[1]);
+
+// A menu of all columns, and one plot of the chosen one.
+function picker(names, draw) {
+  const menu = add("select", "", add("p", "Any column: "));
+  for (const name of names) add("option", name, menu);
+  const grid = newGrid();
+  let chart = draw(grid, menu.value);
+  menu.onchange = () => {
+    chart.destroy();
+    grid.replaceChildren();
+    chart = draw(grid, menu.value);
+  };
+}

@@ -1,0 +1,212 @@
+#include "sldsim/report_views.hpp"
+
+#include <numeric>
+#include <span>
+
+#include "sldsim/result_table.hpp"
+#include "sldsim/sweep_json.hpp"
+
+namespace sldsim::cli {
+namespace {
+
+using sldparam::Json;
+using Numbers = std::vector<double>;
+
+constexpr std::size_t most_intervals = 1000;
+constexpr std::size_t most_cells = 240;
+
+// Zero if no value is known.
+double range_of(std::span<const double> values) {
+  double low = NAN;
+  double high = NAN;
+  for (const double value : values)
+    std::tie(low, high) = std::pair{std::fmin(low, value), std::fmax(high, value)};
+  return high > low ? high - low : 0;
+}
+
+// Digits that no plot can show would make up most of the page.
+Numbers shortened(Numbers values, double resolution = 0) {
+  for (double& value : values) {
+    if (!std::isnormal(value)) continue;
+    const double digits = resolution > 0 ? std::log10(std::abs(value) / resolution) : 4;
+    value =
+        digits < -1
+            ? 0
+            : std::strtod(fmt::format("{:.{}e}", value, std::clamp<int>(digits + 1, 0, 16)).c_str(),
+                          nullptr);
+  }
+  return values;
+}
+
+// The lowest and the highest of each interval, in their order, so that no peak is lost. The first
+// value stays, since changes are measured from it.
+Numbers extremes(const Numbers& values) {
+  if (values.size() <= 2 * most_intervals) return values;
+  Numbers kept;
+  for (std::size_t n = 0; n < most_intervals; ++n) {
+    const auto part = std::span(values)
+                          .first(values.size() * (n + 1) / most_intervals)
+                          .subspan(values.size() * n / most_intervals);
+    const auto [low, high] = std::minmax_element(part.begin(), part.end());
+    kept.insert(kept.end(), {*std::min(low, high), *std::max(low, high)});
+  }
+  kept[0] = values[0];
+  return kept;
+}
+
+Json curves_view(const ResultTable& table, const char* kind) {
+  const bool is_spectrum = table.has("omega");
+  Json columns = Json::object();
+  for (const std::string& name : table.names) {
+    const Numbers kept = extremes(table.columns.at(name));
+    columns[name] = is_spectrum && name != "omega" ? shortened(kept)
+                    : range_of(kept) > 0           ? shortened(kept, 1e-5 * range_of(kept))
+                                                   : kept;
+  }
+  return {{"kind", kind}, {"rows", table.lines.size()}, {"columns", columns}};
+}
+
+void add_derived_columns(ResultTable& table) {
+  const auto derive = [&](const std::string& name, const std::vector<std::string>& from,
+                          const auto& formula) {
+    if (!std::ranges::all_of(from, [&](const auto& source) { return table.has(source); })) return;
+    std::vector<const Numbers*> sources;
+    sources.reserve(from.size());
+    for (const std::string& source : from) sources.push_back(&table.columns.at(source));
+    Numbers values(table.lines.size());
+    Numbers row(from.size());
+    for (std::size_t n = 0; n < values.size(); ++n) {
+      std::ranges::transform(sources, row.begin(), [n](const Numbers* s) { return (*s)[n]; });
+      values[n] = formula(row);
+    }
+    table.add(name, std::move(values));
+  };
+  const auto first_less_others = [](const Numbers& row) {
+    return row[0] - std::reduce(row.begin() + 1, row.end());
+  };
+  derive("|m|", {"mx", "my", "mz"}, [](const Numbers& m) { return std::hypot(m[0], m[1], m[2]); });
+  for (const std::string axis : {"x", "y", "z"})
+    derive("spins_J" + axis, {"J" + axis, "L" + axis}, first_less_others);
+  std::vector<std::string> balance{"energy"};
+  std::ranges::copy_if(table.names, std::back_inserter(balance), [](const std::string& name) {
+    return name.ends_with("_work") || name.ends_with("_bath_energy");
+  });
+  std::optional<double> start;
+  derive("energy_error", balance, [&](const Numbers& row) {
+    if (!start) start = first_less_others(row);
+    return first_less_others(row) - *start;
+  });
+}
+
+/// A long table as a grid: a block of rows for each value of a slow column.
+class Blocks {
+ public:
+  Blocks(const ResultTable& table, const sldparam::detail::TextFile& file, const std::string& slow,
+         const std::string& fast)
+      : slow_(table.columns.at(slow)), fast_(table.columns.at(fast)) {
+    while (length_ < fast_.size() && fast_[length_] > fast_[length_ - 1]) ++length_;
+    for (std::size_t n = 0; n < fast_.size(); ++n) {
+      if (fast_[n] != fast_[n % length_] || slow_[n] != slow_[n - n % length_])
+        throw sldparam::Error(file.at(table.lines[n]),
+                              fmt::format("each {} must have the same rows of {}", slow, fast),
+                              "give the file as sldsim wrote it");
+    }
+  }
+
+  [[nodiscard]] std::size_t length() const { return length_; }
+  /// A run may still be writing the last.
+  [[nodiscard]] std::size_t count() const { return fast_.size() / length_; }
+
+  /// Of the first `rows` of each block. Neighbours are merged into their mean.
+  [[nodiscard]] Json map(const Numbers& values, std::size_t rows, double resolution) const {
+    const std::size_t wide = (count() + most_cells - 1) / most_cells;
+    const std::size_t high = (rows + most_cells - 1) / most_cells;
+    const auto mean = [&](const Numbers& of, std::size_t block, std::size_t row) {
+      const std::size_t blocks = std::min(wide, count() - block);
+      const std::size_t length = std::min(high, rows - row);
+      double sum = 0;
+      for (std::size_t n = block; n < block + blocks; ++n) {
+        for (const double value : std::span(of).subspan(n * length_ + row, length)) sum += value;
+      }
+      return sum / static_cast<double>(blocks * length);
+    };
+    Json result{{"x", Json::array()}, {"y", Json::array()}, {"values", Json::array()}};
+    for (std::size_t row = 0; row < rows; row += high) result["y"].push_back(mean(fast_, 0, row));
+    for (std::size_t block = 0; block < count(); block += wide) {
+      Numbers column;
+      for (std::size_t row = 0; row < rows; row += high) column.push_back(mean(values, block, row));
+      result["x"].push_back(mean(slow_, block, 0));
+      result["values"].push_back(shortened(column, resolution));
+    }
+    return result;
+  }
+
+ private:
+  const Numbers& slow_;
+  const Numbers& fast_;
+  std::size_t length_ = 1;
+};
+
+// A little more than hold nearly all the weight at each wave vector.
+std::size_t rows_with_weight(const Numbers& spectrum, const Blocks& blocks) {
+  std::size_t rows = 1;
+  for (std::size_t block = 0; block < blocks.count(); ++block) {
+    const auto part = std::span(spectrum).subspan(block * blocks.length(), blocks.length());
+    Numbers sums(part.size());
+    std::partial_sum(part.begin(), part.end(), sums.begin());
+    rows = std::max<std::size_t>(rows,
+                                 std::ranges::lower_bound(sums, 0.98 * sums.back()) - sums.begin());
+  }
+  return std::min(rows + rows / 6 + 2, blocks.length());
+}
+
+Json structure_factor_view(const ResultTable& table, const Blocks& blocks) {
+  Json view{{"kind", "structure_factor"}, {"maps", Json::object()}};
+  for (std::size_t block = 0; block < blocks.count(); ++block) {
+    view["positions"].push_back(table.columns.at("position")[block * blocks.length()]);
+    view["labels"].push_back(table.labels.empty() ? "" : table.labels[block * blocks.length()]);
+  }
+  for (const std::string& name : table.names) {
+    const std::string sum = name.substr(0, name.find('_'));
+    const Numbers& values = table.columns.at(name);
+    if ((sum == "spin" || sum == "lattice") && table.has(sum) && range_of(values) > 0)
+      view["maps"][name] = blocks.map(values, rows_with_weight(table.columns.at(sum), blocks), 0);
+  }
+  return view;
+}
+
+Json profile_view(const ResultTable& table, const Blocks& blocks) {
+  constexpr double round_off = 1e-12;
+  Json maps = Json::object();
+  for (const std::string& name : table.names) {
+    const double range = range_of(table.columns.at(name));
+    if (name != "time" && name != "step" && name != "position" && name != "atoms" &&
+        range > round_off)
+      maps[name] = blocks.map(table.columns.at(name), blocks.length(), 1e-2 * range);
+  }
+  return {{"kind", "profile"}, {"maps", maps}};
+}
+
+}  // namespace
+
+Json report_view(const std::filesystem::path& path) {
+  const auto file = sldparam::detail::TextFile::load(path);
+  if (file.find("independent_samples", 0, 100) >= 0) {
+    const SweepTable sweep = read_sweep_table(path);
+    Json view = sweep_json(sweep);
+    view.update({{"kind", "sweep"}, {"warning", sldparam::or_null(doubt_about_errors(sweep))}});
+    return view;
+  }
+  ResultTable table(file);
+  if (table.has("omega")) return curves_view(table, "spectrum");
+  if (table.has("position") && table.has("frequency"))
+    return structure_factor_view(table, {table, file, "position", "frequency"});
+  if (!table.has("time"))
+    throw sldparam::Error(file.whole(), "the column 'position' is missing",
+                          "give the file as sldsim wrote it");
+  if (table.has("position")) return profile_view(table, {table, file, "time", "position"});
+  add_derived_columns(table);
+  return curves_view(table, "run");
+}
+
+}  // namespace sldsim::cli
