@@ -1,52 +1,97 @@
 #include "integrators/baths.hpp"
 
+#include "kernels/local_rotation.hpp"
+
 namespace sldsim {
+namespace {
 
-SpinBath::SpinBath(System& system, double damping, std::uint64_t seed)
+void add_scaled(Field& sum, double factor, const Field& part) {
+  double* to = sum.data();
+  const double* from = part.data();
+#pragma omp simd
+  for (Offset n = 0; n < sum.size(); ++n) to[n] += factor * from[n];
+}
+
+// Gilbert's equation precesses more slowly, by the factor 1/(1 + α²). This is the share that it
+// loses, kept above 0 because the kernels measure fields by it.
+double lost_precession(double damping) {
+  return std::max(damping * damping / (1 + damping * damping), 1e-30);
+}
+
+}  // namespace
+
+SpinBath::SpinBath(System& system, BathFrame frame, std::uint64_t seed)
     : system_(system),
-      damping_(damping),
       random_(seed, Random::Purpose::spin_bath),
-      kicks_{system.sample.spin_vectors(), system.sample.spin_vectors()} {}
+      step_{.time = system.step.dt / 2},
+      kicks_{system.sample.spin_vectors(), system.sample.spin_vectors()} {
+  if (frame == BathFrame::lattice)
+    rotation_ = std::make_unique<LocalRotation>(system.sample, system.parameters.lattice,
+                                                system.kernels->name(),
+                                                system.config.where("thermostat.frame"));
+}
 
-void SpinBath::begin_step(double temperature, std::int64_t step) {
-  thermal_energy_ = system_.units.boltzmann * temperature;
+SpinBath::~SpinBath() = default;
+
+void SpinBath::begin_step(double damping, double temperature, std::int64_t step) {
+  step_.damping = damping;
+  step_.thermal_energy = system_.units.boltzmann * temperature;
   system_.kernels->draw_kicks(random_, step, kicks_);
   supplied = {};
 }
 
-// Gilbert's equation precesses more slowly, by the factor 1/(1 + α²).
+Vec3 SpinBath::local_numbers(double damping, double temperature, int sublattice) const {
+  const SpinBathStep own{damping, system_.units.boltzmann * temperature, step_.time};
+  const double length = system_.sample.sublattices[sublattice].spin_length;
+  return {lost_precession(damping), own.boost_per_field(length), own.kick(length)};
+}
+
+void SpinBath::use_local_numbers(const Field& numbers, Field& work) {
+  step_.local = &numbers;
+  step_.work = &work;
+}
+
 Sweep SpinBath::sweep(Sweep::Order order, double precession, double booked) const {
-  const double time = system_.step.dt / 2;
-  return {order, precession * time / (1 + damping_ * damping_),
-          SpinBathStep{damping_, thermal_energy_, time,
-                       &kicks_[order == Sweep::Order::forward ? 0 : 1], booked}};
+  SpinBathStep bath = step_;
+  bath.noise = &kicks_[order == Sweep::Order::forward ? 0 : 1];
+  bath.booked_precession = booked;
+  return {order, precession * step_.time, bath};
 }
 
 void SpinBath::act_with_precession() {
+  const double squared = step_.damping * step_.damping;
   for (const auto order : {Sweep::Order::forward, Sweep::Order::backward})
-    supplied += system_.kernels->sweep(sweep(order, 1, -damping_ * damping_));
+    supplied += system_.kernels->sweep(sweep(order, 1 / (1 + squared), -squared));
 }
 
 // The slow field is held during a sweep. What it lags in the first is made up for in the second.
 void SpinBath::act() {
   Kernels& kernels = *system_.kernels;
   const Field& spin = system_.state.spin;
-  const bool holds = kernels.split == Split::exchange;
-  if (holds && held_.arrays() == 0) {
+  const bool has_slow = kernels.split == Split::exchange;
+  if (has_slow && held_.arrays() == 0) {
     for (Field* field : {&held_, &present_}) *field = system_.sample.spin_vectors();
   }
-  if (holds) supplied.energy -= kernels.slow_fields(spin, held_);
+  const Field* barnett = rotation_ ? &rotation_->barnett_field(system_.state) : nullptr;
+  const Field* held = has_slow ? &held_ : barnett;
+  if (has_slow) supplied.energy -= kernels.slow_fields(spin, held_);
+  if (has_slow && barnett != nullptr) add_scaled(held_, 1, *barnett);
   for (const auto order : {Sweep::Order::forward, Sweep::Order::backward}) {
-    Sweep half = sweep(order, -damping_ * damping_, 1);
-    half.held_field = holds ? &held_ : nullptr;
-    const double held_before = holds ? held_.dot(spin) : 0;
+    Sweep half = sweep(order, step_.local != nullptr ? -1 : -lost_precession(step_.damping), 1);
+    half.held_field = held;
+    const double held_before = held != nullptr ? held->dot(spin) : 0;
     supplied += kernels.sweep(half);
-    if (!holds) continue;
-    supplied.energy += held_.dot(spin) - held_before;
+    if (held != nullptr) supplied.energy += held->dot(spin) - held_before;
+    if (!has_slow) continue;
     const double slow_energy = kernels.slow_fields(spin, present_);
-    if (order == Sweep::Order::forward) held_.mirror_in(present_);
-    if (order == Sweep::Order::backward) supplied.energy += slow_energy;
+    if (order == Sweep::Order::backward) {
+      supplied.energy += slow_energy;
+    } else {
+      held_.mirror_in(present_);
+      if (barnett != nullptr) add_scaled(held_, 2, *barnett);
+    }
   }
+  if (rotation_) supplied = {supplied.energy + rotation_->take_recoil(system_.state), {}, {}};
 }
 
 // p' = c p + √((1 − c²) m kT) ξ with c = exp(−friction dt)

@@ -1,8 +1,10 @@
 #pragma once
 
-#include "system/system.hpp"
+#include "integrators/impulses.hpp"
 
 namespace sldsim {
+
+class LocalRotation;
 
 /// The stochastic Landau-Lifshitz-Gilbert equation less the precession that the integrator makes,
 /// with ⟨ζ ζ⟩ = 2 α kT (μ/γ) δ(t). It acts on one spin after the other, for half a step in a
@@ -10,13 +12,20 @@ namespace sldsim {
 /// makes the ledger exact.
 class SpinBath {
  public:
-  SpinBath(System& system, double damping, std::uint64_t seed);
+  SpinBath(System& system, BathFrame frame, std::uint64_t seed);
+  ~SpinBath();
 
-  void begin_step(double temperature, std::int64_t step);
+  void begin_step(double damping, double temperature, std::int64_t step);
   /// Between two steps of the integrator.
   void act();
-  /// Instead, in sweeps that also make the integrator's precession. No term may be slow.
+  /// Instead, in sweeps that also make the integrator's precession. No term may be slow, and all
+  /// spins must have one bath in the laboratory's frame.
   void act_with_precession();
+
+  /// One spin's `SpinBathStep::local`.
+  [[nodiscard]] Vec3 local_numbers(double damping, double temperature, int sublattice) const;
+  /// From now on, in place of the damping and the temperature of `begin_step`.
+  void use_local_numbers(const Field& numbers, Field& work);
 
   Supply supplied;  ///< since `begin_step`
 
@@ -24,11 +33,11 @@ class SpinBath {
   [[nodiscard]] Sweep sweep(Sweep::Order order, double precession, double booked) const;
 
   System& system_;
-  double damping_;
   Random random_;
-  double thermal_energy_ = 0;
+  SpinBathStep step_;
   std::array<Field, 2> kicks_;
   Field held_, present_;
+  std::unique_ptr<LocalRotation> rotation_;
 };
 
 /// Langevin friction and noise on the momenta, solved exactly over one step.

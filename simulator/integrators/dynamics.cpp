@@ -4,7 +4,7 @@ namespace sldsim {
 namespace {
 
 bool is_at_rest(const System& system) {
-  if (system.config.run.moving_lattice || system.config.sample.strain != Mat3{}) return false;
+  if (system.needs_forces() || system.geometry.strain() != Mat3{}) return false;
   const Field& displacement = system.state.displacement;
   return system.processes->max(displacement.dot(displacement)) == 0;
 }
@@ -22,13 +22,14 @@ Split split_of(const System& system) {
 
 }  // namespace
 
-Dynamics::Dynamics(System& system, ThermostatConfig baths, FieldConfig field)
-    : thermostat(std::move(baths)), system_(system), field_(std::move(field)), dt_(system.step.dt) {
+Dynamics::Dynamics(System& system, const RunConfig& config)
+    : heat(system, config),
+      loads(system, config.regions),
+      system_(system),
+      field_(config.field),
+      dt_(system.step.dt) {
+  if (config.strain || config.barostat) box_.emplace(system, config);
   set_step(0);
-}
-
-std::uint64_t Dynamics::seed() const {
-  return thermostat.seed.value_or(system_.config.initial.seed);
 }
 
 void Dynamics::prepare() {
@@ -40,12 +41,11 @@ void Dynamics::prepare() {
   require_stable(system_.step, system_.config, system_.scales);
   integrator_ = system_.config.run.integrator == Scheme::midpoint ? make_midpoint(system_)
                                                                   : make_suzuki_trotter(system_);
-  if (thermostat.damping > 0) spin_bath_.emplace(system_, thermostat.damping, seed());
 }
 
 void Dynamics::set_step(std::int64_t step) {
   step_ = step;
-  system_.kernels->applied_field = field_.envelope.at(time()) * field_.vector;
+  system_.kernels->applied_field = field_.at(time());
 }
 
 void Dynamics::set_field(FieldConfig field) {
@@ -67,32 +67,9 @@ Vec3 Dynamics::own_moment(const Field& spins) const {
 // The field is held at its mid-step value, and does work only when it is switched.
 void Dynamics::switch_field(double time) {
   Vec3& applied = system_.kernels->applied_field;
-  const Vec3 next = field_.envelope.at(time) * field_.vector;
+  const Vec3 next = field_.at(time);
   if (next != applied) ledger.field_work -= dot(own_moment(system_.state.spin), next - applied);
   applied = next;
-}
-
-void Dynamics::book(const Supply& supply, double& energy) {
-  energy += supply.energy;
-  ledger.momentum += supply.momentum;
-  ledger.angular_momentum += supply.angular_momentum;
-}
-
-// Half of the kick of the applied forces, one before the other forces' and one after.
-void Dynamics::push() {
-  if (applied_forces.arrays() == 0) return;
-  const Sample& sample = system_.sample;
-  State& state = system_.state;
-  const auto kick = [&](const Atom& atom, double* sum) {
-    const Vec3 impulse = dt_ / 2 * applied_forces.get(atom.site, atom.slot);
-    sum[0] +=
-        dot(impulse, state.momentum.get(atom.site, atom.slot) + impulse / 2) / sample.mass(atom);
-    state.momentum.add(atom.site, atom.slot, impulse);
-    add_to(sum + 1, impulse);
-    add_to(sum + 4,
-           cross(sample.reference(atom) + state.displacement.get(atom.site, atom.slot), impulse));
-  };
-  book(Supply::from(sample.sum_over_own_atoms(Supply::width, kick).data()), ledger.force_work);
 }
 
 bool Dynamics::sweeps_make_step() const {
@@ -102,16 +79,13 @@ bool Dynamics::sweeps_make_step() const {
 
 void Dynamics::advance_at_fixed_positions() {
   const Field& spin = system_.state.spin;
-  const bool has_field = field_.vector != Vec3{};
+  const bool has_field = field_.vector != Vec3{} || field_.oscillation;
   const bool is_swept = sweeps_make_step();
-  const bool with_bath = spin_bath_ && is_swept;
   if (has_field) switch_field(time_at(0.5));
   const Vec3 moment_before = has_field && is_swept ? own_moment(spin) : Vec3{};
-  if (with_bath) spin_bath_->begin_step(thermostat.spin_temperature.at(time_at(0.5)), step_);
-  push();
-  integrator_->turn_and_kick(with_bath ? &*spin_bath_ : nullptr);
-  push();
-  if (with_bath) book(spin_bath_->supplied, ledger.spin_bath_energy);
+  book(loads.push(time_at(0.5)), ledger, &Ledger::force_work);
+  integrator_->turn_and_kick(is_swept ? heat.bath_for_sweeps(step_) : nullptr);
+  book(loads.push(time_at(0.5)), ledger, &Ledger::force_work);
   if (!has_field) return;
   const Vec3 moment =
       is_swept ? (moment_before + own_moment(spin)) / 2 : own_moment(integrator_->mean_spins());
@@ -119,43 +93,92 @@ void Dynamics::advance_at_fixed_positions() {
   switch_field(time_at(1));
 }
 
+void Dynamics::take_step(bool has_drift_pending, bool leaves_drift_pending) {
+  Kernels& kernels = *system_.kernels;
+  const bool moves = system_.config.run.moving_lattice;
+  if (moves) book(loads.begin_step(time()), ledger, &Ledger::force_work);
+  if (moves) kernels.drift(dt_ / 2, has_drift_pending ? 2 : 1);
+  if (box_) box_->begin_step(time());
+  advance_at_fixed_positions();
+  if (moves) book(loads.hold(), ledger, &Ledger::force_work);
+  if (box_) {
+    ledger.strain_work +=
+        box_->end_step(time(), heat.lattice_temperature(time_at(0.5)), heat.seed(), step_);
+    if (!moves) system_.state.momentum.clear();
+  }
+  if (moves && !leaves_drift_pending) kernels.drift(dt_ / 2, 1);
+  heat.finish_step(step_, ledger);
+}
+
 void Dynamics::advance(std::int64_t steps) {
   if (steps <= 0) return;
   prepare();
-  Kernels& kernels = *system_.kernels;
-  kernels.split = split_of(system_);
-  kernels.spins_changed();
-  for (; monte_carlo_ && steps > 0; --steps, ++step_) {
-    governor_.begin_step();
-    switch_field(time_at(1));
-    book(monte_carlo_->sweep(thermostat.spin_temperature.at(time_at(1)), seed(), step_),
-         ledger.spin_bath_energy);
-    governor_.end_step();
-  }
-  const bool moves = system_.config.run.moving_lattice;
-  const bool rubs = moves && thermostat.friction > 0;
-  const bool bathes = spin_bath_ && !sweeps_make_step();
+  system_.kernels->split = split_of(system_);
+  system_.kernels->spins_changed();
 
   // A step's closing half drift waits for the next one's opening, to make one pass of the two,
   // unless something needs the positions in between.
-  int half_drifts = 1;
-  for (const std::int64_t end = step_ + steps; step_ < end; ++step_) {
+  const bool joins_drifts = !heat.acts_between_steps(sweeps_make_step()) && !loads.holds_atoms();
+  const std::int64_t first = step_;
+  for (const std::int64_t end = first + steps; step_ < end; ++step_) {
     governor_.begin_step();
-    if (moves) kernels.drift(dt_ / 2, half_drifts);
-    advance_at_fixed_positions();
-    half_drifts = step_ + 1 == end || rubs || bathes ? 1 : 2;
-    if (moves && half_drifts == 1) kernels.drift(dt_ / 2, 1);
-    if (bathes) {
-      spin_bath_->begin_step(thermostat.spin_temperature.at(time_at(1)), step_);
-      spin_bath_->act();
-      book(spin_bath_->supplied, ledger.spin_bath_energy);
+    if (monte_carlo_) {
+      switch_field(time_at(1));
+      book(monte_carlo_->sweep(heat.thermostat.spin_temperature.at(time_at(1)), heat.seed(), step_),
+           ledger, &Ledger::spin_bath_energy);
+    } else {
+      take_step(joins_drifts && step_ > first, joins_drifts && step_ + 1 < end);
     }
-    if (rubs)
-      book(rub_lattice(system_, thermostat.friction, thermostat.lattice_temperature.at(time_at(1)),
-                       seed(), step_),
-           ledger.lattice_bath_energy);
     governor_.end_step();
   }
+}
+
+Dynamics::Arrays Dynamics::saved_state() const {
+  const auto numbers = [](const Mat3& m) { return std::vector<double>(&m[0].x, &m[0].x + 9); };
+  Arrays arrays;
+  std::vector work{ledger.force_work, ledger.strain_work};
+  system_.processes->sum(work);
+  if (work != std::vector<double>(2)) arrays["work"] = work;
+  if (system_.geometry.strain() != system_.config.sample.strain)
+    arrays["strain"] = numbers(system_.geometry.strain());
+  if (box_) arrays["strain_rate"] = numbers(box_->rate);
+  if (!heat.region_heat.empty()) arrays["region_heat"] = heat.region_heat;
+  if (heat.electrons) {
+    arrays["electron_energies"] = heat.electrons->energies;
+    arrays["absorbed_light"] = {heat.electrons->absorbed};
+  }
+  return arrays;
+}
+
+void Dynamics::restore(const Arrays& arrays) {
+  const auto take = [&](const std::string& name, std::span<double> target) {
+    const auto entry = arrays.find(name);
+    if (entry == arrays.end()) return;
+    if (entry->second.size() != target.size())
+      throw Error(system_.config.where("output.checkpoint"),
+                  "the checkpoint's " + name + " does not fit this run",
+                  "resume with the run file that wrote it");
+    std::ranges::copy(entry->second, target.begin());
+  };
+  std::array<double, 2> work{};
+  if (system_.processes->rank() == 0) take("work", work);
+  ledger.force_work = work[0];
+  ledger.strain_work = work[1];
+  Mat3 strain = system_.geometry.strain();
+  take("strain", {&strain[0].x, 9});
+  system_.set_strain(strain);
+  if (box_) take("strain_rate", {&box_->rate[0].x, 9});
+  take("region_heat", heat.region_heat);
+  if (!heat.electrons) return;
+  take("electron_energies", heat.electrons->energies);
+  take("absorbed_light", {&heat.electrons->absorbed, 1});
+}
+
+std::vector<double> Dynamics::electron_temperatures() const {
+  std::vector<double> temperatures;
+  for (int layer = 0; heat.electrons && layer < system_.geometry.extent().cells[2]; ++layer)
+    temperatures.push_back(heat.electrons->temperature(heat.electrons->layers() > 1 ? layer : 0));
+  return temperatures;
 }
 
 }  // namespace sldsim

@@ -1,16 +1,19 @@
 #pragma once
 
+#include "integrators/box_motion.hpp"
+#include "integrators/heat.hpp"
 #include "integrators/integrator.hpp"
+#include "integrators/loads.hpp"
 #include "integrators/monte_carlo.hpp"
 #include "sample/thread_governor.hpp"
 
 namespace sldsim {
 
-/// Whole time steps: the integrator between two half drifts, the applied field and forces, and the
-/// baths.
+/// Whole time steps: the integrator between two half drifts, the drives, and the baths.
 class Dynamics {
  public:
-  Dynamics(System& system, ThermostatConfig baths, FieldConfig field);
+  /// The drives and the baths are those of `config`, which need not be the system's.
+  Dynamics(System& system, const RunConfig& config);
 
   /// Leaves the kernels' applied field current. How the steps are divided among calls
   /// has no effect on the result.
@@ -21,17 +24,17 @@ class Dynamics {
   void set_field(FieldConfig field);
 
   using Arrays = std::map<std::string, std::vector<double>>;
-  /// Collective. What a checkpoint needs beyond the atoms.
-  [[nodiscard]] Arrays saved_state() const { return {}; }
-  void restore(const Arrays& /*arrays*/) {}
+  /// Collective. What a checkpoint needs beyond the atoms and the first release's ledger.
+  [[nodiscard]] Arrays saved_state() const;
+  void restore(const Arrays& arrays);
   /// By layer of cells along the third axis; empty without electrons.
-  [[nodiscard]] std::vector<double> electron_temperatures() const { return {}; }
+  [[nodiscard]] std::vector<double> electron_temperatures() const;
 
   [[nodiscard]] std::int64_t step() const { return step_; }
   [[nodiscard]] double time() const { return time_at(0); }
 
-  ThermostatConfig thermostat;  ///< its temperatures may be changed
-  Field applied_forces;         ///< a vector per site, or empty
+  Heat heat;
+  Loads loads;
   /// This process's share, in the units of the dynamics.
   Ledger ledger;
 
@@ -39,21 +42,19 @@ class Dynamics {
   [[nodiscard]] double time_at(double fraction) const {
     return (static_cast<double>(step_) + fraction) * dt_;
   }
-  [[nodiscard]] std::uint64_t seed() const;
   [[nodiscard]] Vec3 own_moment(const Field& spins) const;
   [[nodiscard]] bool sweeps_make_step() const;
   void switch_field(double time);
-  void push();
   void advance_at_fixed_positions();
-  void book(const Supply& supply, double& energy);
+  void take_step(bool has_drift_pending, bool leaves_drift_pending);
 
   System& system_;
   FieldConfig field_;
   double dt_;
   std::int64_t step_ = 0;
   std::unique_ptr<Integrator> integrator_;
-  std::optional<SpinBath> spin_bath_;
   std::optional<MonteCarlo> monte_carlo_;
+  std::optional<BoxMotion> box_;
   ThreadGovernor governor_;
 };
 

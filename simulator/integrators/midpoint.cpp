@@ -24,7 +24,7 @@ class Midpoint final : public Integrator {
     } else {
       rule_.turn(MidpointRule::Terms::all, dt);
     }
-    if (system_.config.run.moving_lattice)
+    if (system_.needs_forces())
       system_.kernels->add_forces(rule_.mean(), rule_.mean(), dt, system_.state.momentum);
   }
 
@@ -39,8 +39,7 @@ class Midpoint final : public Integrator {
       const bool is_cut = count % 2 == 1 && n == (is_first_half ? turns - 1 : 0);
       const double share = (is_cut ? 0.5 : 1.0) / count;
       exchange_rule_->turn(MidpointRule::Terms::fast, share * system_.step.dt);
-      if (system_.config.run.moving_lattice)
-        system_.kernels->collect_exchange(exchange_rule_->mean(), share);
+      if (system_.needs_forces()) system_.kernels->collect_exchange(exchange_rule_->mean(), share);
     }
   }
 

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "system/system.hpp"
+#include "integrators/loads.hpp"
 
 namespace sldsim {
 
-/// Moves the atoms, the spins or both to the nearest minimum of the energy. A free particle is
-/// kept from turning as a whole.
-void relax(System& system, Relaxation what);
+/// Moves what `initial.relax` names to a minimum of the energy under the loads at time 0. A free
+/// particle is kept from turning as a whole.
+void relax(System& system, const Loads& loads);
 
 }  // namespace sldsim

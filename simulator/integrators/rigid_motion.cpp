@@ -1,8 +1,46 @@
 #include "integrators/rigid_motion.hpp"
 
+#include "integrators/impulses.hpp"
 #include "sldparam/detail/linear_algebra.hpp"
 
 namespace sldsim {
+namespace {
+
+Vec3 position_of(const System& system, const Atom& atom) {
+  return system.sample.reference(atom) + system.state.displacement.get(atom.site, atom.slot);
+}
+
+// The rigid motion with this momentum, and this moment about the origin and the free rotations.
+class RigidMotion {
+ public:
+  RigidMotion(const System& system, const Vec3& momentum, const Vec3& moment) : system_(system) {
+    const Sample& sample = system.sample;
+    const auto sums = sample.sum_over_atoms(13, [&](const Atom& atom, double* sum) {
+      const Vec3 r = position_of(system, atom);
+      sum[0] += sample.mass(atom);
+      add_to(sum + 1, sample.mass(atom) * r);
+      add_to(sum + 4, outer(sample.mass(atom) * r, r));
+    });
+    centre_ = vec3_from(&sums[1]) / sums[0];
+    velocity_ = momentum / sums[0];
+    const Mat3 spread = mat3_from(&sums[4]) - outer(sums[0] * centre_, centre_);
+    const Mat3 free = free_rotations(system);
+    spin_rate_ = sldparam::detail::pseudo_inverse(
+                     free * (trace(spread) * Mat3::identity() - spread) * free) *
+                 (moment - cross(centre_, momentum));
+  }
+
+  [[nodiscard]] Vec3 momentum_of(const Atom& atom) const {
+    return system_.sample.mass(atom) *
+           (velocity_ + cross(spin_rate_, position_of(system_, atom) - centre_));
+  }
+
+ private:
+  const System& system_;
+  Vec3 centre_, velocity_, spin_rate_;
+};
+
+}  // namespace
 
 Mat3 free_rotations(const System& system) {
   const Extent& extent = system.geometry.extent();
@@ -15,30 +53,24 @@ Mat3 free_rotations(const System& system) {
 
 void remove_rigid_motion(const System& system, Field& vectors) {
   const Sample& sample = system.sample;
-  const auto position = [&](const Atom& atom) {
-    return sample.reference(atom) + system.state.displacement.get(atom.site, atom.slot);
+  const auto sums = sample.sum_over_atoms(6, [&](const Atom& atom, double* sum) {
+    add_to(sum, vectors.get(atom.site, atom.slot));
+    add_to(sum + 3, cross(position_of(system, atom), vectors.get(atom.site, atom.slot)));
+  });
+  const RigidMotion motion(system, vec3_from(sums.data()), vec3_from(&sums[3]));
+  sample.for_each_atom_in_parallel(
+      [&](const Atom& atom) { vectors.add(atom.site, atom.slot, -motion.momentum_of(atom)); });
+}
+
+Supply take_back_rigidly(System& system, const Supply& given) {
+  std::array<double, Supply::width> total{};
+  add_to(total.data(), given);
+  system.processes->sum(total);
+  const RigidMotion motion(system, vec3_from(&total[1]), vec3_from(&total[4]));
+  const auto take = [&](const Atom& atom, double* sum) {
+    add_to(sum, give_impulse(system, atom, -motion.momentum_of(atom)));
   };
-  const auto sums = sample.sum_over_atoms(19, [&](const Atom& atom, double* sum) {
-    const Vec3 r = position(atom);
-    const Vec3 p = vectors.get(atom.site, atom.slot);
-    sum[0] += sample.mass(atom);
-    add_to(sum + 1, sample.mass(atom) * r);
-    add_to(sum + 4, p);
-    add_to(sum + 7, cross(r, p));
-    add_to(sum + 10, outer(sample.mass(atom) * r, r));
-  });
-  const double mass = sums[0];
-  const Vec3 centre = vec3_from(&sums[1]) / mass;
-  const Vec3 total = vec3_from(&sums[4]);
-  const Mat3 spread = mat3_from(&sums[10]) - outer(mass * centre, centre);
-  const Mat3 free = free_rotations(system);
-  const Vec3 spin_rate =
-      sldparam::detail::pseudo_inverse(free * (trace(spread) * Mat3::identity() - spread) * free) *
-      (vec3_from(&sums[7]) - cross(centre, total));
-  sample.for_each_atom_in_parallel([&](const Atom& atom) {
-    vectors.add(atom.site, atom.slot,
-                -sample.mass(atom) * (total / mass + cross(spin_rate, position(atom) - centre)));
-  });
+  return Supply::from(system.sample.sum_over_own_atoms(Supply::width, take).data());
 }
 
 }  // namespace sldsim

@@ -12,4 +12,8 @@ Mat3 free_rotations(const System& system);
 /// the free rotations.
 void remove_rigid_motion(const System& system, Field& vectors);
 
+/// Collective. Takes the momentum and angular momentum that all processes have `given` back out of
+/// the rigid motion. Returns what that supplies to this process.
+Supply take_back_rigidly(System& system, const Supply& given);
+
 }  // namespace sldsim

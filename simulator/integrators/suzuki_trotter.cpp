@@ -10,7 +10,7 @@ constexpr double slow_tolerance = 2e-7;
 class SuzukiTrotter final : public Integrator {
  public:
   explicit SuzukiTrotter(System& system)
-      : system_(system), kernels_(*system.kernels), moves_(system.config.run.moving_lattice) {
+      : system_(system), kernels_(*system.kernels), kicks_(system.needs_forces()) {
     if (system.coloring.has_self_interaction()) {
       throw Error(system.config.where("sample.cells"),
                   "the periodic box is shorter than the couplings, so a spin meets its own image, "
@@ -30,14 +30,14 @@ class SuzukiTrotter final : public Integrator {
   // The spins do not feel the momenta, so the half kicks before and after them are made as one.
   void step_with_all_terms(SpinBath* bath) {
     State& state = system_.state;
-    if (moves_ && before_.arrays() == 0) before_ = system_.sample.spin_vectors();
-    if (moves_) before_.copy_from(state.spin);
+    if (kicks_ && before_.arrays() == 0) before_ = system_.sample.spin_vectors();
+    if (kicks_) before_.copy_from(state.spin);
     if (bath != nullptr) {
       bath->act_with_precession();
     } else {
       kernels_.sweep({Sweep::Order::both, system_.step.dt / 2});
     }
-    if (moves_) kernels_.add_forces(before_, state.spin, system_.step.dt, state.momentum);
+    if (kicks_) kernels_.add_forces(before_, state.spin, system_.step.dt, state.momentum);
   }
 
   // A sub-step is a forward and a backward sweep, between which the lattice sees its spins.
@@ -48,19 +48,19 @@ class SuzukiTrotter final : public Integrator {
     for (int half = 0; half < 2 * count; ++half) {
       const bool is_forward = half % 2 == 0;
       if (half == count) slow_rule_->turn(MidpointRule::Terms::slow, dt);
-      if (moves_ && !is_forward)
+      if (kicks_ && !is_forward)
         kernels_.collect_exchange(half == count ? slow_rule_->mean() : system_.state.spin,
                                   1.0 / count);
       kernels_.sweep(
           {is_forward ? Sweep::Order::forward : Sweep::Order::backward, dt / (2 * count)});
     }
-    if (moves_)
+    if (kicks_)
       kernels_.add_forces(slow_rule_->mean(), slow_rule_->mean(), dt, system_.state.momentum);
   }
 
   System& system_;
   Kernels& kernels_;
-  bool moves_;
+  bool kicks_;
   Field before_;
   std::optional<MidpointRule> slow_rule_;
 };

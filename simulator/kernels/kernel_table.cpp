@@ -10,6 +10,7 @@
 
 #include "kernels/baths-inl.hpp"
 #include "kernels/energy-inl.hpp"
+#include "kernels/rotation-inl.hpp"
 #include "kernels/sweeps-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -32,7 +33,10 @@ constexpr KernelTable table{HWY_TARGET,
                             turn,
                             iterate_midpoint,
                             draw_kicks,
-                            rub};
+                            rub,
+                            find_barnett_fields,
+                            find_twists,
+                            apply_twists};
 
 }  // namespace sldsim::stencil::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -72,6 +72,23 @@ struct BathArrays {
   Mat3 deformation;  ///< 1 + G
 };
 
+/// The atoms of one site as `LocalRotation` sees them.
+struct RotationSite {
+  Offset displacement = 0;
+  Offset presence = 0;
+  std::vector<Arm> arms;
+  std::vector<std::pair<Offset, double>> spins;  ///< each with its μ/γ
+};
+
+struct RotationArrays {
+  Offset stride = 0;
+  const double* displacement = nullptr;
+  const double* presence = nullptr;
+  double* vectors = nullptr;  ///< first the momenta and then the twists I⁻¹ τ, with ghosts
+  double* inverse_diagonal = nullptr;  ///< these two make I⁻¹
+  double* inverse_off_diagonal = nullptr;
+};
+
 /// The calling thread's memory for at least this many vectors.
 double* thread_scratch(std::size_t vectors);
 
@@ -126,6 +143,12 @@ struct KernelTable {
                      double* second);
   void (*rub)(BathArrays, Blocks, const Random&, std::int64_t step, double kept, double variance,
               double* sums);
+
+  void (*find_barnett_fields)(RotationArrays, const RotationSite&, Blocks, double* fields);
+  void (*find_twists)(RotationArrays, const RotationSite&, Blocks, const double* spins_before,
+                      const double* spins_after);
+  /// Returns the kinetic energy that the atoms gain.
+  double (*apply_twists)(RotationArrays, const RotationSite&, Blocks, double* momenta);
 };
 
 /// Those that this processor runs, fastest first.

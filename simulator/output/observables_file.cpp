@@ -41,6 +41,27 @@ Columns observable_columns(const Observables& o, const std::vector<std::string>&
   for (std::size_t n = 0; n < o.sublattices.size() && o.sublattices.size() > 1; ++n)
     add("m_" + sublattice_names[n] + "_", o.sublattices[n]);
   columns.insert(columns.end(), e.other_terms.begin(), e.other_terms.end());
+
+  if (o.electrons) {
+    columns.insert(columns.end(), {{"T_electrons", o.electrons->temperature},
+                                   {"electron_energy", o.electrons->energy},
+                                   {"laser_energy", o.electrons->absorbed}});
+  }
+  const auto add_symmetric = [&](const std::string& prefix, const Mat3& tensor) {
+    for (const auto& [a, b] : sldparam::voigt_axes)
+      columns.emplace_back(prefix + "xyz"[a] + "xyz"[b], (tensor[a][b] + tensor[b][a]) / 2);
+  };
+  if (o.strain) add_symmetric("strain_", *o.strain);
+  if (o.strain) columns.emplace_back("strain_work", o.supplied.strain_work);
+  if (o.magnetostriction) columns.emplace_back("magnetostriction", *o.magnetostriction);
+  if (o.stress) add_symmetric("stress_", *o.stress);
+  if (!o.regions.empty()) columns.emplace_back("force_work", o.supplied.force_work);
+  for (const RegionObservables& region : o.regions) {
+    add("m_" + region.name + "_", region.magnetization);
+    add("u_" + region.name + "_", region.displacement);
+    columns.emplace_back("T_lattice_" + region.name, region.lattice_temperature);
+    if (region.heat) columns.emplace_back("heat_" + region.name, *region.heat);
+  }
   return columns;
 }
 

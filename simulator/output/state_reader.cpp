@@ -54,7 +54,7 @@ void read_last_frame(System& system, const std::filesystem::path& path) {
   const std::size_t frame = shape[0] - 1;
   Mat3 box;
   series("box/edges").read_block({frame, 0, 0}, {1, 3, 3}, &box[0].x);
-  const Mat3 to_box = map_to_box(system.geometry, box, file.where()).value_or(Mat3::identity());
+  const Mat3 to_box = map_to_box(system, box, file.where()).value_or(Mat3::identity());
   enumerate_atoms(sample, [&](std::size_t first, const std::vector<std::optional<Atom>>& atoms) {
     const auto read = [&](const char* name) {
       std::vector<Vec3> values(atoms.size());
@@ -134,8 +134,9 @@ void require_same_species(const Sample& sample, const Atom& atom, double moment,
 }
 
 // Without this map, a state of another strain would put the whole difference into one seam.
-std::optional<Mat3> map_to_box(const Geometry& geometry, const Mat3& frame_box,
+std::optional<Mat3> map_to_box(System& system, const Mat3& frame_box,
                                const sldparam::Location& where) {
+  const Geometry& geometry = system.geometry;
   const Mat3 box = geometry.box();
   Mat3 own = box;
   for (int axis = 0; axis < 3; ++axis) {
@@ -148,7 +149,10 @@ std::optional<Mat3> map_to_box(const Geometry& geometry, const Mat3& frame_box,
     throw Error(where, "the frame's Lattice is not this sample's periodic box, nor a strain of it",
                 "use a state of the same sample, such as its output.final");
   }
-  return map;
+  if (!system.config.barostat) return map;
+  system.set_strain(transposed(inverse(map)) * (Mat3::identity() + geometry.strain()) -
+                    Mat3::identity());
+  return std::nullopt;
 }
 
 void read_state(System& system, const std::filesystem::path& path) {

@@ -13,7 +13,7 @@ void require_same_species(const Sample& sample, const Atom& atom, double moment,
                           const sldparam::Location& where);
 
 /// What takes positions from a frame's box to the sample's, if the two differ by a strain.
-std::optional<Mat3> map_to_box(const Geometry& geometry, const Mat3& frame_box,
+std::optional<Mat3> map_to_box(System& system, const Mat3& frame_box,
                                const sldparam::Location& where);
 
 }  // namespace sldsim

@@ -88,13 +88,13 @@ Properties read_properties(std::string_view comment, const sldparam::Location& w
   return properties;
 }
 
-std::optional<Mat3> read_lattice(const Geometry& geometry, std::string_view comment,
+std::optional<Mat3> read_lattice(System& system, std::string_view comment,
                                  const sldparam::Location& where) {
   const auto text = detail::after(comment, "Lattice = \"");
-  if (!text || geometry.extent().periodic_axes() == 0) return std::nullopt;
+  if (!text || system.geometry.extent().periodic_axes() == 0) return std::nullopt;
   const auto numbers =
       detail::expect_numbers(text->substr(0, text->find('"')), 9, where, "the Lattice");
-  return map_to_box(geometry, mat3_from(numbers.data()), where);
+  return map_to_box(system, mat3_from(numbers.data()), where);
 }
 
 // ASE adds its own columns to an edited state, and keeps ours beside them.
@@ -186,7 +186,7 @@ void read_xyz_state(System& system, const std::filesystem::path& path) {
     }
     const std::string comment(lines.require_next());
     Properties properties = read_properties(comment, lines.here());
-    properties.to_box = read_lattice(system.geometry, comment, lines.here());
+    properties.to_box = read_lattice(system, comment, lines.here());
     enumerate_atoms(system.sample,
                     [&](std::size_t /*first*/, const std::vector<std::optional<Atom>>& atoms) {
                       for (const auto& atom : atoms) {

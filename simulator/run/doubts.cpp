@@ -22,12 +22,19 @@ void add_overruled_keys(const RunConfig& config, std::vector<std::string>& doubt
   idle(!initial.state && initial.order == SpinOrder::random, "initial.spin", "the order is random");
 
   const ThermostatConfig& baths = config.thermostat;
-  const bool rubs = baths.friction > 0 && config.run.moving_lattice;
+  bool rubs = baths.friction > 0;
+  bool damps = baths.damping > 0 || config.run.integrator == Scheme::monte_carlo;
+  for (const RegionConfig& region : config.regions) {
+    rubs = rubs || region.friction > 0 || region.absorbs;
+    damps = damps || region.damping > 0;
+  }
+  rubs = rubs && config.run.moving_lattice;
   idle(baths.friction > 0 && !rubs, "thermostat.friction", "the lattice is frozen");
+  idle(!config.run.moving_lattice, "initial.lattice_temperature", "the lattice is frozen");
   idle(!rubs, "thermostat.lattice_temperature", "no friction acts");
-  idle(baths.damping == 0, "thermostat.spin_temperature", "the damping is 0");
-  for (const char* key : {"thermostat.temperature", "thermostat.seed"})
-    idle(baths.damping == 0 && !rubs, key, "no bath acts");
+  idle(!damps, "thermostat.spin_temperature", "the damping is 0");
+  for (const char* key : {"thermostat.temperature", "thermostat.seed", "thermostat.frame"})
+    idle(!damps && !rubs, key, "no bath acts");
   idle(!config.output.trajectory && !config.output.snapshots, "output.trajectory_every",
        "no trajectory is written");
 }
@@ -50,6 +57,12 @@ std::vector<std::string> doubts_about(const System& system) {
     doubts.emplace_back(
         "neighbor frames count shear twice in the spin-lattice terms: a cubic crystal has twice "
         "the B2 that `sldparam magnetoelastic` prints");
+
+  if (const auto& laser = config.laser; laser && laser->center < 3 * laser->width) {
+    doubts.push_back(
+        fmt::format("{:.3g} % of the laser pulse comes before the run starts: raise laser.center",
+                    50 * std::erfc(laser->center / (std::numbers::sqrt2 * laser->width))));
+  }
 
   const bool is_noisy = config.thermostat.damping > 0 || config.thermostat.friction > 0;
   if (initial.state && is_noisy && !config.thermostat.seed &&

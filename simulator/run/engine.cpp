@@ -3,17 +3,25 @@
 #include <cctype>
 
 #include "output/observe.hpp"
+#include "output/observe_drives.hpp"
 #include "run/initial_state.hpp"
+#include "system/regions.hpp"
 
 namespace sldsim {
 
+Engine::Engine(const RunConfig& config, const Parameters& parameters)
+    : system(config, parameters), dynamics(system, system.config) {
+  require_atoms_in_regions(system);
+}
+
 void Engine::start() {
-  set_initial_state(system);
+  set_initial_state(system, dynamics.loads);
   initial_axes = sldsim::observe(system).body_axes;
 }
 
 Observables Engine::observe() {
   Observables result = sldsim::observe(system);
+  observe_drives(system, dynamics.heat, result);
   result.step = dynamics.step();
   result.time = dynamics.time();
   result.body_axes = transposed(initial_axes) * result.body_axes;

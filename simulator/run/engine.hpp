@@ -6,9 +6,7 @@ namespace sldsim {
 
 /// What `Simulation` and `run` share: a system, its dynamics, and the observables of both.
 struct Engine {
-  Engine(const RunConfig& config, const Parameters& parameters)
-      : system(config, parameters),
-        dynamics(system, system.config.thermostat, system.config.field) {}
+  Engine(const RunConfig& config, const Parameters& parameters);
 
   /// Sets the initial state, and takes the body axes of that as x, y and z.
   void start();

@@ -26,34 +26,56 @@ Vec3 initial_spin(const InitialConfig& config, const Sample& sample, const Atom&
   return along + std::cos(angle) * (spin - along) + std::sin(angle) * cross(axis, spin);
 }
 
+// Strong baths, on the parts that are given a temperature. Drives stay as they are at time 0.
+RunConfig equilibration_of(const System& system) {
+  RunConfig config = system.config;
+  const InitialConfig& initial = config.initial;
+  const auto spins = initial.spin_temperature ? initial.spin_temperature : initial.temperature;
+  const auto lattice =
+      initial.lattice_temperature ? initial.lattice_temperature : initial.temperature;
+  config.thermostat = {spins ? equilibration_damping : 0,
+                       lattice ? equilibration_friction_per_step / system.step.dt : 0,
+                       Schedule::constant(spins.value_or(0)),
+                       Schedule::constant(lattice.value_or(0)), initial.seed};
+  config.field = {system.kernels->applied_field};
+  config.electrons.reset();
+  for (RegionConfig& region : config.regions) {
+    region.damping = region.friction = std::nullopt;
+    region.temperature.reset();
+    region.absorbs = false;
+  }
+  return config;
+}
+
 // Steps before 0 keep these random numbers apart from those of the run.
-void equilibrate(System& system, double temperature) {
-  const RunConfig& config = system.config;
+void equilibrate(System& system) {
+  const RunConfig config = equilibration_of(system);
   const Sample& sample = system.sample;
+  Field& momentum = system.state.momentum;
   const Random random(config.initial.seed, Random::Purpose::momentum);
-  if (config.run.moving_lattice) {
+  if (config.run.moving_lattice && config.thermostat.friction > 0) {
+    const double thermal_energy =
+        system.units.boltzmann * config.thermostat.lattice_temperature.at(0);
     sample.for_each_atom_in_parallel([&](const Atom& atom) {
-      system.state.momentum.set(
-          atom.site, atom.slot,
-          std::sqrt(sample.mass(atom) * system.units.boltzmann * temperature) *
-              random.normal(sample.id(atom)));
+      momentum.set(atom.site, atom.slot,
+                   std::sqrt(sample.mass(atom) * thermal_energy) * random.normal(sample.id(atom)));
     });
   }
-  if (config.initial.equilibration_steps > 0) {
-    const Schedule constant = Schedule::constant(temperature);
-    Dynamics dynamics(system,
-                      {equilibration_damping, equilibration_friction_per_step / system.step.dt,
-                       constant, constant, config.initial.seed},
-                      {system.kernels->applied_field});
-    dynamics.set_step(-config.initial.equilibration_steps);
-    dynamics.advance(config.initial.equilibration_steps);
-  }
-  remove_rigid_motion(system, system.state.momentum);
+  Dynamics dynamics(system, config);
+  dynamics.set_step(-config.initial.equilibration_steps);
+  dynamics.advance(config.initial.equilibration_steps);
+  dynamics.loads.clear_held(momentum);
+  if (!dynamics.loads.holds_atoms()) remove_rigid_motion(system, momentum);
+}
+
+void add_driven_strain(System& system) {
+  if (const auto& drive = system.config.strain)
+    system.set_strain(system.geometry.strain() + drive->waveform.at(0) * drive->tensor);
 }
 
 }  // namespace
 
-void set_initial_state(System& system) {
+void set_initial_state(System& system, Loads& loads) {
   const InitialConfig& config = system.config.initial;
   const Sample& sample = system.sample;
   if (config.state) read_state(system, *config.state);
@@ -75,9 +97,13 @@ void set_initial_state(System& system) {
     system.state.displacement.set(atom.site, atom.slot,
                                   config.displacement * Vec3{2 * x - 1, 2 * y - 1, 2 * z - 1});
   });
+  if (!config.state) loads.place_held_atoms();
   system.refresh();
-  if (config.relax != Relaxation::none) relax(system, config.relax);
-  if (config.temperature) equilibrate(system, *config.temperature);
+  // A relaxed cell would forget the drive.
+  if (!config.relaxes_cell()) add_driven_strain(system);
+  if (config.relax != Relaxation::none) relax(system, loads);
+  if (config.relaxes_cell()) add_driven_strain(system);
+  if (config.is_warm()) equilibrate(system);
 }
 
 }  // namespace sldsim

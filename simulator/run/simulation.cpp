@@ -25,6 +25,9 @@ void distribute(const Sample& sample, std::span<const Value> values, const std::
 Schedule bath_temperature(double temperature, bool has_bath, const std::string& key,
                           const char* remedy, const RunConfig& config) {
   if (!has_bath) throw Error(key + " is set, but there is no such bath", remedy);
+  if (config.electrons)
+    throw Error(key + " is set, but the baths have the temperature of the electrons",
+                "start the simulation without electrons");
   Schedule schedule = Schedule::constant(temperature);
   Rules(config).non_negative(schedule, key);
   return schedule;
@@ -78,6 +81,8 @@ void Simulation::set_atoms(std::span<const AtomState> atoms) {
   system.refresh();
 }
 
+Mat3 Simulation::stress() { return stress_of(engine_->system); }
+
 TimeStep Simulation::time_step() const { return engine_->system.step; }
 
 void Simulation::set_field(const Vec3& field) {
@@ -87,7 +92,7 @@ void Simulation::set_field(const Vec3& field) {
 }
 
 void Simulation::set_spin_temperature(double temperature) {
-  ThermostatConfig& baths = engine_->dynamics.thermostat;
+  ThermostatConfig& baths = engine_->dynamics.heat.thermostat;
   require_resolved(time_step(), engine_->system.scales.diffusion(baths.damping, temperature),
                    "thermostat.spin_temperature");
   baths.spin_temperature =
@@ -97,7 +102,7 @@ void Simulation::set_spin_temperature(double temperature) {
 
 void Simulation::set_lattice_temperature(double temperature) {
   const RunConfig& config = engine_->system.config;
-  ThermostatConfig& baths = engine_->dynamics.thermostat;
+  ThermostatConfig& baths = engine_->dynamics.heat.thermostat;
   baths.lattice_temperature = bath_temperature(
       temperature, baths.friction > 0 && config.run.moving_lattice,
       "thermostat.lattice_temperature",
@@ -116,7 +121,7 @@ void Simulation::set_applied_forces(std::span<const Vec3> forces) {
         system.sample, forces, "set_applied_forces",
         [&](const Atom& atom, const Vec3& force) { applied.set(atom.site, atom.slot, force); });
   }
-  engine_->dynamics.applied_forces = std::move(applied);
+  engine_->dynamics.loads.set_applied_forces(applied);
 }
 
 }  // namespace sldsim

@@ -27,6 +27,50 @@ double pulse_frequency(const Schedule& schedule) {
   return 0.5 / width;
 }
 
+double waveform_frequency(const Waveform& waveform) {
+  return std::max(2 * std::numbers::pi * waveform.frequency.value_or(0),
+                  pulse_frequency(waveform.envelope));
+}
+
+// The highest frequency of all that changes in time.
+double drive_frequency(const RunConfig& config) {
+  double highest = config.laser ? 0.5 / config.laser->width : 0;
+  const auto add = [&](double frequency) { highest = std::max(highest, frequency); };
+  if (config.field.vector != Vec3{}) add(pulse_frequency(config.field.envelope));
+  if (config.field.oscillation) add(waveform_frequency(config.field.oscillation->waveform));
+  if (config.strain) add(waveform_frequency(config.strain->waveform));
+  const ThermostatConfig& baths = config.thermostat;
+  if (baths.damping > 0)
+    add(std::max(pulse_frequency(baths.spin_temperature), pulse_frequency(baths.damping_envelope)));
+  if (baths.friction > 0 && config.run.moving_lattice)
+    add(std::max(pulse_frequency(baths.lattice_temperature),
+                 pulse_frequency(baths.friction_envelope)));
+  for (const RegionConfig& region : config.regions) {
+    add(waveform_frequency(region.waveform));
+    if (region.temperature) add(pulse_frequency(*region.temperature));
+  }
+  return highest;
+}
+
+double strongest_field(const FieldConfig& field) {
+  const auto& wave = field.oscillation;
+  return field.envelope.highest() * norm(field.vector) +
+         (wave ? wave->waveform.envelope.highest() *
+                     std::hypot(norm(wave->vector), norm(wave->quadrature))
+               : 0);
+}
+
+// The electrons are hottest if they keep all the light of their first layer.
+double hottest_spin_bath(const RunConfig& config) {
+  if (!config.electrons) return config.thermostat.spin_temperature.highest();
+  const LaserConfig laser = config.laser.value_or(LaserConfig{});
+  constexpr double joule_m3_per_fluence_by_depth = 1e11;
+  const double density = laser.depth ? joule_m3_per_fluence_by_depth * *laser.fluence / *laser.depth
+                                     : laser.energy_density.value_or(0);
+  return std::sqrt(std::pow(config.electrons->temperature, 2) +
+                   2 * density / config.electrons->heat_capacity);
+}
+
 // Bands are those of an alloy's mean masses. Its lightest atoms are faster by at most this factor.
 double light_atom_factor(const Crystal& crystal) {
   double factor = 1;
@@ -66,18 +110,18 @@ TimeScales::TimeScales(const Hamiltonian& hamiltonian, const Units& units, const
   for (const SpinTerm& term : hamiltonian.terms)
     add(others, term, largest_stiffness(term) / (term.spins.on_site() ? 2 : 1));
   for (int n = 0; n < sublattices_.size(); ++n) {
-    const double slow = others[n] + sublattices_[n].zeeman * config.field.envelope.highest() *
-                                        norm(config.field.vector);
+    const double slow = others[n] + sublattices_[n].zeeman * strongest_field(config.field);
     precession_ = std::max(precession_, (exchange[n] + slow) / sublattices_[n].spin_length);
     slow_terms_ = std::max(slow_terms_, slow / sublattices_[n].spin_length);
   }
-  const ThermostatConfig& baths = config.thermostat;
-  drives_ = diffusion(baths.damping, baths.spin_temperature.highest());
-  if (config.field.vector != Vec3{})
-    drives_ = std::max(drives_, pulse_frequency(config.field.envelope));
-  if (baths.damping > 0) drives_ = std::max(drives_, pulse_frequency(baths.spin_temperature));
-  if (baths.friction > 0 && moves_)
-    drives_ = std::max(drives_, pulse_frequency(baths.lattice_temperature));
+  const double damping = config.thermostat.damping;
+  const double temperature = hottest_spin_bath(config);
+  drives_ = std::max(diffusion(damping, temperature), drive_frequency(config));
+  for (const RegionConfig& region : config.regions) {
+    drives_ = std::max(drives_,
+                       diffusion(region.damping.value_or(damping),
+                                 region.temperature ? region.temperature->highest() : temperature));
+  }
 }
 
 double TimeScales::larmor(double field) const {

@@ -7,10 +7,17 @@ namespace {
 
 using sldparam::Json;
 
+void print_tensor(const char* title, const Mat3& tensor) {
+  fmt::print("{}\n", title);
+  for (const Vec3& row : tensor.rows)
+    fmt::print("  {:14.6e} {:14.6e} {:14.6e}\n", row.x, row.y, row.z);
+}
+
 void execute(const RunArguments& arguments) {
   const RunConfig config = arguments.read();
   Simulation simulation(config);
-  const Energies e = simulation.observe().energies;
+  const Observables observed = simulation.observe();
+  const Energies& e = observed.energies;
   if (!std::isfinite(e.total()))
     throw sldparam::Error(config.where("initial.state"), "the energy is not finite",
                           "check that no two atoms coincide");
@@ -29,12 +36,17 @@ void execute(const RunArguments& arguments) {
     largest_force = std::max(largest_force, norm(atom.force));
     largest_torque = std::max(largest_torque, norm(cross(atom.spin, atom.field)));
   }
+  const Mat3 stress = simulation.stress();
   if (arguments.json) {
-    sldparam::print_json({{"atoms", simulation.atom_count()},
-                          {"energy", e.total()},
-                          {"terms", terms},
-                          {"forces", forces},
-                          {"fields", fields}});
+    Json result{{"atoms", simulation.atom_count()},
+                {"energy", e.total()},
+                {"terms", terms},
+                {"forces", forces},
+                {"fields", fields},
+                {"stress", stress}};
+    if (observed.strain) result["strain"] = *observed.strain;
+    if (observed.magnetostriction) result["magnetostriction"] = *observed.magnetostriction;
+    sldparam::print_json(result);
     return;
   }
   fmt::print("{} atoms, in {}\n", simulation.atom_count(),
@@ -45,6 +57,11 @@ void execute(const RunArguments& arguments) {
       "  {:<16} {:22.12f}\nlargest force {:.6g}, largest torque {:.6g} (--json lists all forces "
       "and fields)\n",
       "energy", e.total(), largest_force, largest_torque);
+  print_tensor(config.paper_cube ? "stress (tension positive)" : "stress (GPa, tension positive)",
+               stress);
+  if (observed.strain) print_tensor("strain of the box", *observed.strain);
+  if (observed.magnetostriction)
+    fmt::print("its traceless part along the magnetisation: {:.6g}\n", *observed.magnetostriction);
 }
 
 }  // namespace
@@ -52,7 +69,7 @@ void execute(const RunArguments& arguments) {
 Command energy_command() {
   const auto arguments = std::make_shared<RunArguments>();
   return {"energy",
-          "Print the energy, forces and fields of a run's initial state",
+          "Print the energy, forces, fields and stress of a run's initial state",
           {"sldsim energy run.toml", "sldsim energy run.toml --set initial.state=end.xyz --json"},
           arguments->options(),
           [arguments] { execute(*arguments); }};
