@@ -24,9 +24,11 @@ struct Summary {
       : group(find_space_group(p.crystal)),
         shells(coupling_shells(p.crystal, spin_spin_tensors(p.couplings))),
         curie(mean_field_curie_temperature(p.crystal, p.couplings)),
-        rpa(rpa_curie_temperature(p)),
         checks(check_couplings(p.crystal, p.couplings, group)),
-        provenance(diagnosed(p, checks)) {
+        provenance(diagnosed(p, checks)),
+        rpa(provenance.has(Topic::unstable_order)
+                ? RpaTemperature{{}, {}, 0, {"the order is unstable"}}
+                : rpa_curie_temperature(p)) {
     const auto& printed = p.provenance.printed_curie_temperature;
     if (curie && printed && std::abs(*curie / *printed - 1) > 0.01) {
       provenance.warn(fmt::format(
@@ -39,10 +41,14 @@ struct Summary {
   SpaceGroup group;
   std::vector<CouplingShell> shells;
   std::optional<double> curie;
-  RpaTemperature rpa;
   std::vector<CheckResult> checks;
   Provenance provenance;
+  RpaTemperature rpa;
 };
+
+std::optional<std::array<double, 2>> cubic_anisotropy_of(const Parameters& p) {
+  return rigid_constants(p.crystal, {{}, {}, {}, p.couplings.cubic_anisotropy}).cubic_anisotropy;
+}
 
 Json species_json(const Crystal& crystal) {
   Json list = Json::array();
@@ -102,7 +108,7 @@ Json summary_json(const Parameters& p, const Summary& summary) {
       {"triplets", p.couplings.triplets.size()},
       {"quadruplets", p.couplings.quadruplets.size()},
       {"biquadratic_pairs", p.couplings.biquadratic.size()},
-      {"cubic_anisotropy_J_m3", or_null(rigid_constants(p.crystal, p.couplings).cubic_anisotropy)},
+      {"cubic_anisotropy_J_m3", or_null(cubic_anisotropy_of(p))},
       {"volume_A3", p.crystal.volume()},
       {"lattice_constant_A", p.crystal.lattice_constant},
       {"cell_A", p.crystal.cell},
@@ -203,7 +209,7 @@ void print_text(const Parameters& p, const Summary& summary) {
                    name_of(p.frame))});
   if (!p.couplings.biquadratic.empty())
     print_labelled("", {fmt::format("{} biquadratic pairs", p.couplings.biquadratic.size())});
-  if (const auto k = rigid_constants(p.crystal, p.couplings).cubic_anisotropy)
+  if (const auto k = cubic_anisotropy_of(p))
     print_labelled(
         "", {fmt::format("cubic anisotropy: K1 = {:.4g}, K2 = {:.4g} J/m^3", (*k)[0], (*k)[1])});
   print_shells(summary.shells, p.crystal.lattice_constant);

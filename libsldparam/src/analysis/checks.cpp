@@ -1,6 +1,7 @@
 #include "sldparam/analysis/checks.hpp"
 
 #include "analysis/coupling_rows.hpp"
+#include "analysis/read_ahead.hpp"
 #include "analysis/sum_rules.hpp"
 
 namespace sldparam {
@@ -111,6 +112,7 @@ void check_symmetry(const std::vector<Row>& rows, const SpaceGroup& group, const
   const RowIndex index = index_rows(rows);
   std::vector<bool> compared(rows.size());
   for (std::size_t n = 0; n < rows.size(); ++n) {
+    read_ahead(rows, n);
     const Row& row = rows[n];
     const double size = largest_element_of(row);
     exchange.add_term(size);

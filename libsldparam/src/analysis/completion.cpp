@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "analysis/coupling_rows.hpp"
+#include "analysis/read_ahead.hpp"
 #include "sldparam/detail/linear_algebra.hpp"
 
 namespace sldparam {
@@ -49,7 +50,7 @@ struct Probe {
 struct RunProbes {
   std::vector<Probe> traceless;
   Probe mean_diagonal;
-  bool is_unturned = false;
+  std::array<Origin, 9> origin{};  // of the components that symmetry determines
 };
 
 RunProbes probes_of(const PartialRun& run) {
@@ -59,7 +60,12 @@ RunProbes probes_of(const PartialRun& run) {
   const auto element = [](int a, int b) { return outer(Vec3::unit(a), Vec3::unit(b)); };
   const KnownParts& known = run.known;
   RunProbes result;
-  result.is_unturned = run.axes == Mat3::identity();
+  for (int n = 0; n < 9; ++n) {
+    const int other = 3 - n / 3 - n % 3;
+    const bool given =
+        n % 4 == 0 ? known.diagonal[n / 3] : known.off_diagonal[other] && known.dmi[other];
+    result.origin[n] = given && run.axes == Mat3::identity() ? Origin::read : Origin::symmetry;
+  }
   Mat3 diagonal;
   for (int axis = 0; axis < 3; ++axis) {
     const int a = (axis + 1) % 3;
@@ -102,9 +108,14 @@ class Completion {
  public:
   Completion(const std::vector<PartialPair>& rows, const std::vector<PartialRun>& runs,
              const SpaceGroup& group)
-      : rows_(rows), runs_(runs), group_(group), next_row_(rows.size(), none) {
+      : rows_(rows),
+        runs_(runs),
+        group_(group),
+        next_row_(rows.size(), none),
+        mapped_probes_(2 * group.operations.size() * runs.size()) {
     for (const PartialRun& run : runs) probes_.push_back(probes_of(run));
     result_.pairs.reserve(rows.size());
+    first_row_.reserve(rows.size());
     for (std::size_t n = 0; n < rows.size(); ++n) {
       const auto [entry, added] = index_.emplace(RowKey{rows[n].spins}, first_row_.size());
       if (added) {
@@ -119,6 +130,8 @@ class Completion {
   CompletedPairs run() && {
     std::vector<bool> seen(first_row_.size());
     for (std::size_t bond = 0; bond < seen.size(); ++bond) {
+      read_ahead(rows_, first_row_[bond]);
+      read_ahead(result_.pairs, bond);
       if (!seen[bond]) complete(find_orbit(bond, seen));
     }
     return std::move(result_);
@@ -129,6 +142,7 @@ class Completion {
 
   Orbit find_orbit(std::size_t first, std::vector<bool>& seen) {
     Orbit orbit;
+    orbit.bonds.reserve(2 * group_.operations.size());
     for (const SymmetryOperation& operation : group_.operations) {
       const SpinPair image = operation.apply(result_.pairs[first].spins);
       for (const bool reverse : {false, true}) {
@@ -149,12 +163,15 @@ class Completion {
   template <class Visit>
   void for_each_row(const Orbit& orbit, Visit visit) const {
     for (const auto& [bond, map] : orbit.bonds) {
-      for (std::size_t n = first_row_[bond]; n != none; n = next_row_[n]) visit(rows_[n], map);
+      for (std::size_t n = first_row_[bond]; n != none; n = next_row_[n])
+        visit(rows_[n], bond, map);
     }
   }
 
   // Most orbits pose one of a few problems, so each is solved once.
-  const Solver& solver_for(const Orbit& orbit, const detail::Matrix& normal) {
+  const Solver& solver_for(const Orbit& orbit, const std::array<Coordinates, dimension>& sums) {
+    detail::Matrix normal(dimension, dimension);
+    for (int a = 0; a < dimension; ++a) std::ranges::copy(sums[a], &normal(a, 0));
     detail::Matrix allowed(dimension, dimension);
     for (int b = 0; b < dimension; ++b) {
       Coordinates basis{};
@@ -180,29 +197,42 @@ class Completion {
     return solvers_.emplace(std::move(key), std::move(solver)).first->second;
   }
 
+  // A run's probes as the first bond of an orbit sees them. Each is found once.
+  const std::vector<Coordinates>& probes_through(const BondMap& map, int run) {
+    const std::size_t operation = map.operation - group_.operations.data();
+    auto& known = mapped_probes_[(2 * operation + (map.reverse ? 1 : 0)) * runs_.size() + run];
+    if (known.empty()) {
+      for (const Probe& probe : probes_[run].traceless)
+        known.push_back(coordinates_of(map.backward(probe.crystal)));
+    }
+    return known;
+  }
+
   void complete(const Orbit& orbit) {
-    detail::Matrix normal(dimension, dimension);
+    std::array<Coordinates, dimension> normal{};
     Coordinates measured{};
-    for_each_row(orbit, [&](const PartialPair& row, const BondMap& map) {
-      for (const Probe& probe : probes_[row.run].traceless) {
-        const Coordinates c = coordinates_of(map.backward(probe.crystal));
-        const double value = dot(probe.own, row.tensor);
+    for_each_row(orbit, [&](const PartialPair& row, std::size_t /*bond*/, const BondMap& map) {
+      auto probe = probes_[row.run].traceless.begin();
+      for (const Coordinates c : probes_through(map, row.run)) {
+        const double value = dot((probe++)->own, row.tensor);
         for (int a = 0; a < dimension; ++a) {
           if (std::abs(c[a]) < 1e-14) continue;
           measured[a] += c[a] * value;
-          for (int b = 0; b < dimension; ++b) normal(a, b) += c[a] * c[b];
+          for (int b = 0; b < dimension; ++b) normal[a][b] += c[a] * c[b];
         }
       }
     });
     const Solver& solver = solver_for(orbit, normal);
     const Mat3 traceless = tensor_of(solver.inverse * measured);
+    for (const auto& [bond, map] : orbit.bonds) result_.pairs[bond].tensor = map.forward(traceless);
 
     std::vector<double> diagonals;
+    diagonals.reserve(orbit.bonds.size());
     double iso = 0;
-    for_each_row(orbit, [&](const PartialPair& row, const BondMap& map) {
+    for_each_row(orbit, [&](const PartialPair& row, std::size_t bond, const BondMap& /*map*/) {
       const Probe& probe = probes_[row.run].mean_diagonal;
       diagonals.push_back(dot(probe.own, row.tensor));
-      iso += diagonals.back() - dot(probe.crystal, map.forward(traceless));
+      iso += diagonals.back() - dot(probe.crystal, result_.pairs[bond].tensor);
     });
     iso /= static_cast<double>(diagonals.size());
     const auto [lowest, highest] = std::ranges::minmax(diagonals);
@@ -211,14 +241,16 @@ class Completion {
     for (const auto& [bond, map] : orbit.bonds) {
       PairCoupling& pair = result_.pairs[bond];
       const PartialPair& row = rows_[first_row_[bond]];
-      pair.tensor = map.forward(traceless) + iso * Mat3::identity();
+      pair.tensor += iso * Mat3::identity();
       pair.row_spread = highest - lowest;
       if (keeps_dmi) {
         pair.tensor += dm_tensor(dm_vector(row.tensor) * runs_[0].axes - dm_vector(pair.tensor));
       }
-      for (int n = 0; n < 9; ++n) {
-        pair.origin[n] = origin_of(n / 3, n % 3, row.run, map, solver);
-        if (pair.origin[n] == Origin::assumed) ++result_.assumed[n];
+      pair.origin = probes_[row.run].origin;
+      for (int n = 0; n < 9 && !solver.determined; ++n) {
+        if (!is_open(n / 3, n % 3, row.run, map, solver)) continue;
+        pair.origin[n] = Origin::assumed;
+        ++result_.assumed[n];
       }
       for (std::size_t n = first_row_[bond]; n != none; n = next_row_[n])
         compare(rows_[n], pair.tensor);
@@ -237,18 +269,11 @@ class Completion {
       add(probe.is_antisymmetric ? result_.dmi : result_.symmetric, probe, 0.5);
   }
 
-  [[nodiscard]] Origin origin_of(int a, int b, int run, const BondMap& map,
-                                 const Solver& solver) const {
-    if (!solver.determined) {
-      Mat3 component = outer(Vec3::unit(a), Vec3::unit(b));
-      if (a == b) component -= probes_[run].mean_diagonal.crystal;
-      if (norm(tensor_of(solver.undetermined * coordinates_of(map.backward(component)))) > 1e-3)
-        return Origin::assumed;
-    }
-    const KnownParts& known = runs_[run].known;
-    const bool given =
-        a == b ? known.diagonal[a] : known.off_diagonal[3 - a - b] && known.dmi[3 - a - b];
-    return given && probes_[run].is_unturned ? Origin::read : Origin::symmetry;
+  [[nodiscard]] bool is_open(int a, int b, int run, const BondMap& map,
+                             const Solver& solver) const {
+    Mat3 component = outer(Vec3::unit(a), Vec3::unit(b));
+    if (a == b) component -= probes_[run].mean_diagonal.crystal;
+    return norm(tensor_of(solver.undetermined * coordinates_of(map.backward(component)))) > 1e-3;
   }
 
   const std::vector<PartialPair>& rows_;
@@ -258,6 +283,7 @@ class Completion {
   RowIndex index_;                      // of distinct bonds
   std::vector<std::size_t> first_row_;  // by bond
   std::vector<std::size_t> next_row_;   // by row: another run's row of the same bond
+  std::vector<std::vector<Coordinates>> mapped_probes_;
   std::map<std::vector<double>, Solver> solvers_;
   CompletedPairs result_;
 };

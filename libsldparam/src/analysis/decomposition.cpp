@@ -105,15 +105,21 @@ std::vector<CouplingShell> coupling_shells(const Crystal& crystal,
   for (auto next = sorted.begin(); next != sorted.end();) {
     // The rounding of a printed cell grows with distance.
     std::map<std::pair<std::string, bool>, TensorsAtDistance> by_elements;
+    TensorsAtDistance* members = nullptr;
+    std::array<int, 4> last_kinds{};
     for (const double limit = 1.0002 * next->first + shell_tolerance;
          next != sorted.end() && next->first <= limit; ++next) {
       const SpinPair& spins = next->second->spins;
-      by_elements[{element_pair(crystal, spins), reference_weight(crystal, spins) < 0}].push_back(
-          *next);
+      const std::array kinds{spins.i, spins.species_i, spins.j.site, spins.species_j};
+      if (members == nullptr || !std::ranges::equal(kinds, last_kinds, std::equal_to{}))
+        members =
+            &by_elements[{element_pair(crystal, spins), reference_weight(crystal, spins) < 0}];
+      last_kinds = kinds;
+      members->push_back(*next);
     }
     // Parallel and antiparallel spins make two shells: their mean would be no coupling of either.
-    for (const auto& [kind, members] : by_elements)
-      shells.push_back(summarize_shell(kind.first, members));
+    for (const auto& [kind, pairs] : by_elements)
+      shells.push_back(summarize_shell(kind.first, pairs));
     std::stable_sort(shells.end() - std::ssize(by_elements), shells.end(),
                      [](const CouplingShell& a, const CouplingShell& b) {
                        return std::abs(a.iso) > std::abs(b.iso);

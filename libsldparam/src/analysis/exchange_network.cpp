@@ -97,20 +97,31 @@ class TranslationGroup {
 class NetworkBuilder {
  public:
   NetworkBuilder(const Crystal& crystal, const std::vector<PairCoupling>& pairs)
-      : crystal_(crystal), amplitudes_(species_amplitudes(crystal, pairs)) {
-    double strongest = 0;
-    for (const PairCoupling& pair : pairs)
-      strongest = std::max(strongest, std::abs(exchange(pair)));
-    for (const PairCoupling& pair : pairs) {
-      if (std::abs(exchange(pair)) > weakest_link * strongest) links_.push_back(&pair);
+      : crystal_(crystal), amplitudes_(species_amplitudes(crystal, pairs)), shares_(amplitudes_) {
+    for (int site = 0; site < crystal.site_count(); ++site) {
+      for (int n = 0; n < std::ssize(shares_[site]); ++n)
+        shares_[site][n] *=
+            crystal.spin_sign(site, n) * std::sqrt(crystal.sites[site].species[n].concentration);
     }
+    double strongest = 0;
+    links_.reserve(pairs.size());
+    for (const PairCoupling& pair : pairs) {
+      links_.push_back({pair.spins.i, pair.spins.j, exchange(pair)});
+      strongest = std::max(strongest, std::abs(links_.back().exchange));
+    }
+    std::erase_if(links_, [&](const Link& link) {
+      return std::abs(link.exchange) <= weakest_link * strongest;
+    });
     connect();
     choose_bases();
-    for (const PairCoupling* pair : links_) add_bond(pair->spins, exchange(*pair), 0);
+    if (networks_.size() == 1) networks_[0].bonds.reserve(links_.size());
+    for (const Link& link : links_) add_bond(link, 0);
     for (const PairCoupling& pair : pairs) add_anisotropy(pair);
   }
 
-  void add_change(const PairCoupling& row) { add_bond(row.spins, 0, exchange(row)); }
+  void add_change(const PairCoupling& row) {
+    add_bond({row.spins.i, row.spins.j, 0}, exchange(row));
+  }
   std::vector<ExchangeNetwork> take() { return std::move(networks_); }
 
  private:
@@ -121,36 +132,58 @@ class NetworkBuilder {
     Cell cell;
   };
 
+  struct Link {
+    int i = 0;
+    Neighbor j;
+    double exchange = 0;
+  };
+
   [[nodiscard]] double weight(const SpinPair& spins) const {
-    return -(spins.on_site() ? 1 : alloy_weight(crystal_, spins)) *
-           amplitudes_[spins.i][spins.species_i] * amplitudes_[spins.j.site][spins.species_j];
+    const Amplitudes& factors = spins.on_site() ? amplitudes_ : shares_;
+    return -factors[spins.i][spins.species_i] * factors[spins.j.site][spins.species_j];
   }
   [[nodiscard]] double exchange(const PairCoupling& pair) const {
     return pair.spins.on_site() ? 0 : weight(pair.spins) * isotropic_part(pair.tensor);
   }
-  [[nodiscard]] Cell loop(const SpinPair& spins) const {
-    return places_[spins.i].cell + spins.j.cell - places_[spins.j.site].cell;
+  [[nodiscard]] Cell loop(const Link& link) const {
+    return places_[link.i].cell + link.j.cell - places_[link.j.site].cell;
+  }
+
+  // The strongest link of each two sites, strongest first.
+  [[nodiscard]] std::vector<Link> strongest_links() const {
+    std::map<std::pair<int, int>, Link> by_sites;
+    for (const Link& link : links_) {
+      Link& known = by_sites[{link.i, link.j.site}];
+      if (std::abs(link.exchange) > std::abs(known.exchange)) known = link;
+    }
+    std::vector<Link> links;
+    links.reserve(by_sites.size());
+    for (const auto& [sites, link] : by_sites) links.push_back(link);
+    std::ranges::stable_sort(links, std::greater{},
+                             [](const Link& link) { return std::abs(link.exchange); });
+    return links;
   }
 
   // The tree grows along the strongest bond that leaves it, which keeps the loops short.
   void connect() {
     places_.resize(crystal_.sites.size());
-    std::ranges::stable_sort(links_, std::greater{},
-                             [&](const PairCoupling* pair) { return std::abs(exchange(*pair)); });
-    const auto placed_ends = [&](const PairCoupling* pair) {
-      return std::ranges::count_if(std::array{pair->spins.i, pair->spins.j.site},
-                                   [&](int site) { return places_[site].network >= 0; });
+    const std::vector<Link> links = strongest_links();
+    const auto is_placed = [&](int site) { return places_[site].network >= 0; };
+    const auto leaves = [&](const Link& link) {
+      return is_placed(link.i) != is_placed(link.j.site);
     };
-    for (const PairCoupling* seed : links_) {
-      if (places_[seed->spins.i].network >= 0) continue;
+    for (const Link& seed : links) {
+      if (is_placed(seed.i)) continue;
       const int network = static_cast<int>(networks_.size());
       int& spins = networks_.emplace_back().spins;
-      places_[seed->spins.i] = {network, spins++, {}};
-      for (auto next = links_.end();
-           (next = std::ranges::find(links_, 1, placed_ends)) != links_.end();) {
-        const SpinPair& listed = (*next)->spins;
-        const SpinPair bond = places_[listed.i].network >= 0 ? listed : listed.reversed();
-        places_[bond.j.site] = {network, spins++, places_[bond.i].cell + bond.j.cell};
+      places_[seed.i] = {network, spins++, {}};
+      for (auto next = links.end(); (next = std::ranges::find_if(links, leaves)) != links.end();) {
+        const auto& [i, j, strength] = *next;
+        if (is_placed(i)) {
+          places_[j.site] = {network, spins++, places_[i].cell + j.cell};
+        } else {
+          places_[i] = {network, spins++, places_[j.site].cell - j.cell};
+        }
       }
     }
   }
@@ -159,11 +192,11 @@ class NetworkBuilder {
   void choose_bases() {
     std::vector<TranslationGroup> groups(networks_.size());
     std::vector<Mat3> extents(networks_.size());
-    for (const PairCoupling* pair : links_) {
-      const int network = places_[pair->spins.i].network;
-      const Vec3 r = crystal_.separation(pair->spins.i, pair->spins.j);
-      groups[network].add(loop(pair->spins));
-      extents[network] += std::abs(exchange(*pair)) * outer(r, r);
+    for (const Link& link : links_) {
+      const int network = places_[link.i].network;
+      const Vec3 r = crystal_.separation(link.i, link.j);
+      groups[network].add(loop(link));
+      extents[network] += std::abs(link.exchange) * outer(r, r);
     }
     for (std::size_t n = 0; n < networks_.size(); ++n) {
       const Mat3 metric = inverse(extents[n] + 1e-5 * trace(extents[n]) * Mat3::identity());
@@ -178,16 +211,16 @@ class NetworkBuilder {
   }
 
   // A change between spins that nothing connects has no effect of first order.
-  void add_bond(const SpinPair& spins, double value, double change) {
-    const Place& a = places_[spins.i];
-    const Place& b = places_[spins.j.site];
+  void add_bond(const Link& link, double change) {
+    const Place& a = places_[link.i];
+    const Place& b = places_[link.j.site];
     if (a.network < 0 || a.network != b.network) return;
-    const Vec3 translation = to_vec3(loop(spins)) * crystal_.cell;
+    const Vec3 translation = to_vec3(loop(link)) * crystal_.cell;
     const Vec3 coordinates = duals_[a.network] * translation;
     Cell steps;
     for (int n = 0; n < 3; ++n) steps[n] = static_cast<int>(std::lround(coordinates[n]));
     if (norm(to_vec3(steps) * bases_[a.network] - translation) < shell_tolerance)
-      networks_[a.network].bonds.push_back({a.number, b.number, steps, value, change});
+      networks_[a.network].bonds.push_back({a.number, b.number, steps, link.exchange, change});
   }
 
   void add_anisotropy(const PairCoupling& pair) {
@@ -202,7 +235,8 @@ class NetworkBuilder {
 
   const Crystal& crystal_;
   Amplitudes amplitudes_;
-  std::vector<const PairCoupling*> links_;
+  Amplitudes shares_;  // times σ √c
+  std::vector<Link> links_;
   std::vector<Place> places_;
   std::vector<Mat3> bases_, duals_;
   std::vector<ExchangeNetwork> networks_;

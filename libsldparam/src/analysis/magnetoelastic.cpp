@@ -197,12 +197,12 @@ RigidConstants rigid_constants(const Crystal& crystal, const Couplings& coupling
   double rounding = 0;
   for (const PairCoupling& pair : couplings.pairs) {
     const Vec3 r = crystal.separation(pair.spins.i, pair.spins.j);
-    const Mat3 density = reference_weight(crystal, pair.spins) / volume * pair.tensor;
+    const double weight = reference_weight(crystal, pair.spins) / volume;
+    const Mat3 density = weight * pair.tensor;
     stiffness -= 0.5 * isotropic_part(density) * outer(r, r);
     anisotropy += symmetric_traceless_part(density);
     spiralization += outer(dm_vector(density), r);
-    rounding +=
-        std::abs(reference_weight(crystal, pair.spins)) / volume * smallest_resolved_dmi * norm(r);
+    rounding += std::abs(weight) * smallest_resolved_dmi * norm(r);
   }
   for (const auto& [spins, strength, origin] : couplings.biquadratic) {
     const Vec3 r = crystal.separation(spins.i, spins.j);

@@ -2,10 +2,13 @@
 
 #include <absl/container/flat_hash_map.h>
 
+#include <tuple>
+
 namespace sldparam {
 namespace {
 
-using BrickKey = std::array<std::uint64_t, 4>;
+// Unlike an array's, a tuple's hash and comparison are inlined.
+using BrickKey = std::tuple<std::uint64_t, std::uint64_t, std::uint64_t, std::uint64_t>;
 using Brick = std::array<RowIndex::Entry, 64>;
 
 // The readers' limits keep sites, species and cells within 16 bits.
@@ -16,7 +19,7 @@ std::uint64_t packed(int site, const Cell& cell) {
 }
 
 // A brick has 4 × 4 × 4 cells.
-BrickKey brick_of(const RowKey& key) {
+inline BrickKey brick_of(const RowKey& key) {
   const auto& [spins, k, l] = key;
   const Cell& cell = spins.j.cell;
   return {packed(spins.j.site, {cell[0] >> 2, cell[1] >> 2, cell[2] >> 2}), packed(k.site, k.cell),

@@ -31,7 +31,11 @@ detail::Matrix plus_diagonal(detail::Matrix matrix, const std::vector<double>& d
 class RpaEquations {
  public:
   RpaEquations(const ExchangeNetwork& network, const std::optional<Mat3>& axes)
-      : network_(network), size_(network.spins), uniform_(size_, size_), fields_(size_) {
+      : network_(network),
+        size_(network.spins),
+        scale_(strongest_of(network, &NetworkBond::exchange)),
+        uniform_(size_, size_),
+        fields_(size_) {
     const auto anisotropy = [&](int axis) {
       detail::Matrix matrix(size_, size_);
       for (int n = 0; axes && n < size_ * size_; ++n)
@@ -55,7 +59,7 @@ class RpaEquations {
       std::vector<double> trial = fields_;
       for (int a = 0; a < size_; ++a) trial[a] += step[a];
       const double lowest = detail::eigenvalues(plus_diagonal(uniform_, trial)).front();
-      if (iteration == 0 && lowest < -1e-9 * scale()) return std::nullopt;
+      if (iteration == 0 && lowest < -1e-9 * scale_) return std::nullopt;
       for (double& field : trial) field -= lowest;
       const auto average = average_at(trial, mesh);
       if (!average) {
@@ -72,8 +76,6 @@ class RpaEquations {
   }
 
  private:
-  [[nodiscard]] double scale() const { return strongest_of(network_, &NetworkBond::exchange); }
-
   // The mean over the two directions in which a spin can tilt.
   [[nodiscard]] std::optional<ZoneAverage> average_at(const std::vector<double>& fields,
                                                       int mesh) const {
@@ -93,7 +95,7 @@ class RpaEquations {
   // M(0) singular. The inverse of a nearly singular M(0) is proportional to s sᵀ.
   [[nodiscard]] std::vector<double> newton_step(const ZoneAverage& average) const {
     std::vector<double> lifted = fields_;
-    for (double& field : lifted) field += 1e-10 * scale();
+    for (double& field : lifted) field += 1e-10 * scale_;
     const std::vector<double> squares =
         diagonal_of_inverse(plus_diagonal(uniform_, lifted)).value_or(average.diagonal);
     const double largest = std::ranges::max(squares);
@@ -117,6 +119,7 @@ class RpaEquations {
 
   const ExchangeNetwork& network_;
   int size_;
+  double scale_;
   detail::Matrix uniform_;                  // −𝒥(0) along the easy axis
   std::vector<detail::Matrix> transverse_;  // minus the anisotropy across it
   std::vector<double> fields_;              // λ

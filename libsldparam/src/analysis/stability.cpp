@@ -53,16 +53,16 @@ class Curvature {
     mesh_ = mesh_for(spins_);
     fields_.resize(spins_);
     std::vector<Mat3> anisotropies(spins_);
-    for (const auto& [spins, tensor, origin, source, spread] :
-         pairs_at_small_angles(crystal, couplings)) {
+    const auto add = [&](const PairCoupling& pair) {
+      const auto& [spins, tensor, origin, source, spread] = pair;
       const int a = number[spins.i][spins.species_i];
       const int b = number[spins.j.site][spins.species_j];
-      if (a < 0 || b < 0) continue;
+      if (a < 0 || b < 0) return;
       const double own = crystal.sites[spins.i].species[spins.species_i].concentration;
       const double weight = reference_weight(crystal, spins);
-      if (weight == 0) continue;
+      if (weight == 0) return;
       anisotropies[a] += weight / own * symmetric_traceless_part(tensor);
-      if (spins.on_site()) continue;
+      if (spins.on_site()) return;
       const double exchange = isotropic_part(tensor);
       is_frustrated_ = is_frustrated_ || weight * exchange > 0;
       fields_[a] -= weight / own * exchange;
@@ -72,7 +72,11 @@ class Curvature {
       for (int axis = 0; axis < 3; ++axis)
         index = index * mesh_ + (spins.j.cell[axis] % mesh_ + mesh_) % mesh_;
       values[index] += std::sqrt(std::abs(weight)) * exchange;
-    }
+    };
+    std::ranges::for_each(couplings.pairs, add);
+    // Without the pairs, which a long table would make costly to copy.
+    std::ranges::for_each(pairs_at_small_angles(crystal, {{}, {}, {}, {}, couplings.biquadratic}),
+                          add);
     for (const Mat3& anisotropy : anisotropies) {
       const Vec3 values = detail::symmetric_eigen(anisotropy).values;
       // The softer way out of the easy axis counts, which costs nothing in an easy plane.

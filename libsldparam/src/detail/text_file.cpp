@@ -74,6 +74,16 @@ std::string as_utf8(const std::string& bytes) {
   return text;
 }
 
+bool is_ascii(std::string_view bytes) {
+  std::uint64_t bits = 0;
+  for (std::uint64_t word = 0; bytes.size() >= sizeof word; bytes.remove_prefix(sizeof word)) {
+    std::memcpy(&word, bytes.data(), sizeof word);
+    bits |= word;
+  }
+  for (const char byte : bytes) bits |= static_cast<unsigned char>(byte);
+  return (bits & 0x8080808080808080) == 0;
+}
+
 std::string decoded(const std::filesystem::path& path, std::string bytes) {
   const auto begins = [&](const char* mark) {
     return bytes.size() > 1 && bytes[0] == mark[0] && bytes[1] == mark[1];
@@ -87,9 +97,7 @@ std::string decoded(const std::filesystem::path& path, std::string bytes) {
   } else if (begins("\xfe\xff") || zero_at(0)) {
     bytes = from_utf16(path, bytes, true);
   }
-  unsigned char bits = 0;
-  for (const char byte : bytes) bits |= static_cast<unsigned char>(byte);
-  if (bits >= 0x80) bytes = as_utf8(bytes);
+  if (!is_ascii(bytes)) bytes = as_utf8(bytes);
   if (bytes.find('\r') != std::string::npos) {
     std::size_t kept = 0;
     for (std::size_t n = 0; n < bytes.size(); ++n) {

@@ -73,10 +73,11 @@ Leftovers read_saved(const fs::path& path, Parameters& parameters, const Reading
 
 Leftovers read_text_input(const fs::path& path, Parameters& parameters, const Reading& reading,
                           const MomentSource& supply_moments) {
-  Leftovers leftovers{{TextFile::load(path)}, {}, {}};
-  Draft draft = read_draft(leftovers.tables[0], reading);
-  if (is_energy_table(leftovers.tables[0])) leftovers.energies = path;
-  if (!is_coupling_table(leftovers.tables[0])) leftovers.tables.clear();
+  TextFile file = TextFile::load(path);
+  Leftovers leftovers;
+  if (is_energy_table(file)) leftovers.energies = path;
+  if (is_coupling_table(file)) leftovers.tables.push_back(file);
+  Draft draft = read_draft(std::move(file), reading);
   leftovers.lattice.force_constants = std::move(draft.force_constants);
 
   // Each turned run finds its own structure.

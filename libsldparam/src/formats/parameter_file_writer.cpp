@@ -15,7 +15,7 @@ namespace {
 using detail::Hdf5Node;
 
 void append(std::vector<double>& values, const Vec3& v) {
-  values.insert(values.end(), {v.x, v.y, v.z});
+  for (int n = 0; n < 3; ++n) values.push_back(v[n]);
 }
 
 void append(std::vector<double>& values, const Mat3& m) {
@@ -46,10 +46,12 @@ template <class Row, class Get>
 void write_atoms(Hdf5Node& group, const std::string& name, const std::vector<Row>& rows, Get get) {
   std::vector<int> sites;
   std::vector<int> cells;
+  sites.reserve(rows.size());
+  cells.reserve(3 * rows.size());
   for (const Row& row : rows) {
     const Neighbor& atom = std::invoke(get, row);
     sites.push_back(atom.site);
-    cells.insert(cells.end(), atom.cell.steps.begin(), atom.cell.steps.end());
+    for (const int steps : atom.cell.steps) cells.push_back(steps);
   }
   group.write(name, sites, {});
   group.write("cell_" + name, cells, {3});
@@ -94,8 +96,11 @@ void write_spins(Hdf5Node& group, const std::vector<Row>& rows) {
   group.write("i", column_of(rows, [](const Row& row) { return row.spins.i; }), {});
   write_atoms(group, "j", rows, [](const Row& row) -> const Neighbor& { return row.spins.j; });
   std::vector<int> species;
-  for (const Row& row : rows)
-    species.insert(species.end(), {row.spins.species_i, row.spins.species_j});
+  species.reserve(2 * rows.size());
+  for (const Row& row : rows) {
+    species.push_back(row.spins.species_i);
+    species.push_back(row.spins.species_j);
+  }
   group.write("species", species, {2});
 }
 
@@ -141,8 +146,11 @@ void write_couplings(Hdf5Node& root, const std::vector<Row>& rows) {
   std::vector<double> tensors;
   std::vector<std::uint8_t> origins;
   if (!rows.empty()) tensors.reserve(9 * blocks_of(rows[0]).size() * rows.size());
+  sources.reserve(2 * rows.size());
+  origins.reserve(std::tuple_size_v<decltype(Row::origin)> * rows.size());
   for (const Row& row : rows) {
-    sources.insert(sources.end(), {row.source.file, row.source.line});
+    sources.push_back(row.source.file);
+    sources.push_back(row.source.line);
     for (const Mat3& block : blocks_of(row)) append(tensors, block);
     for (const Origin origin : row.origin) origins.push_back(static_cast<std::uint8_t>(origin));
   }

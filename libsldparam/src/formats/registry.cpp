@@ -44,13 +44,14 @@ struct Format {
   bool (*recognises)(const TextFile&);
   Draft (*read)(const TextFile&, const Reading&);
   bool takes_structure = false;
+  Draft (*consume)(TextFile, const Reading&) = nullptr;  // in place of `read`: frees the text early
 };
 
 constexpr std::array formats{
     Format{"SPR-KKR log", sprkkr::is_log, sprkkr::read_log, true},
     Format{"SPR-KKR potential", sprkkr::is_potential, read_bare_structure},
     Format{"SPR-KKR .sys or .str", sprkkr::is_system_file, read_bare_structure},
-    Format{"SPR-KKR pair table", sprkkr::is_pair_table, sprkkr::read_table, true},
+    Format{"SPR-KKR pair table", sprkkr::is_pair_table, nullptr, true, sprkkr::read_table},
     Format{"TB2J exchange.out", is_tb2j, read_tb2j},
     Format{"UppASD inpsd.dat", uppasd::is_inpsd, uppasd::read_inpsd},
     Format{"JuKKR Jij.atom", is_jukkr, read_jukkr},
@@ -73,7 +74,7 @@ std::vector<std::string> input_formats() {
   return names;
 }
 
-Draft read_draft(const TextFile& file, const Reading& reading) {
+Draft read_draft(TextFile file, const Reading& reading) {
   for (const Format& format : formats) {
     if (!format.recognises(file)) continue;
     if (reading.options.structure && !format.takes_structure) {
@@ -82,6 +83,7 @@ Draft read_draft(const TextFile& file, const Reading& reading) {
     }
     if (reading.options.uppasd_old_dm_sign && format.read != uppasd::read_inpsd)
       throw Error(file.whole(), "this is no input of UppASD", "leave out --uppasd-old-dm");
+    if (format.consume != nullptr) return format.consume(std::move(file), reading);
     return format.read(file, reading);
   }
   throw Error(file.at(0),

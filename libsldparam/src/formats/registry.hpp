@@ -5,6 +5,6 @@
 namespace sldparam {
 
 /// Reads a text input with the first reader that recognises its content.
-Draft read_draft(const TextFile& file, const Reading& reading);
+Draft read_draft(TextFile file, const Reading& reading);
 
 }  // namespace sldparam

@@ -10,6 +10,8 @@ namespace {
 using detail::after;
 using detail::after_prefix;
 
+constexpr std::size_t shortest_row = 40;  // bytes
+
 // Four indices or two counters, then N1 N2 N3, DRX DRY DRZ and DR, then the values.
 struct Layout {
   bool counters = false;  // the sites and types stand on a line of their own
@@ -82,7 +84,7 @@ class Scanner {
     table_.path = file.path();
     table_.is_model = file.find("model data", 0, 10) >= 0;
     if (!in_log_) {
-      table_.rows.reserve(std::min(file.size(), 1 << 20));
+      table_.rows.reserve(std::min<std::size_t>(file.size(), file.text().size() / shortest_row));
       note_component(file.path().filename().string());
       require_whole_last_line(file);
     }
@@ -217,7 +219,8 @@ class Scanner {
     }
     for (std::size_t n = 0; n < layout_->value_count; ++n) {
       row.values[n] = layout_->unit * needed(layout_->first_value + n);
-      require_coupling({{row.values[n], 0, 0}, {}, {}}, file_, line_);
+      if (!(std::abs(row.values[n]) < largest_coupling))
+        require_coupling({{row.values[n], 0, 0}, {}, {}}, file_, line_);
     }
     return row;
   }

@@ -211,9 +211,11 @@ Draft read_log(const TextFile& log, const Reading& reading) {
   return assemble(structure_of_log(log, reading), tables, reading);
 }
 
-Draft read_table(const TextFile& table, const Reading& reading) {
+Draft read_table(TextFile table, const Reading& reading) {
   std::vector<PairTable> tables;
   tables.push_back(read_rows(table, reading));
+  // Only its name is needed from here on, and the text is the largest thing in memory.
+  table = TextFile::from_bytes(table.path(), {});
   for (const fs::path& partner : partner_tables(table.path()))
     tables.push_back(read_rows(TextFile::load(partner), reading));
   if (std::ranges::all_of(tables,

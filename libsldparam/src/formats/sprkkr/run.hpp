@@ -8,7 +8,7 @@ namespace sldparam::sprkkr {
 Draft read_log(const TextFile& log, const Reading& reading);
 
 /// Reads a table with its partner tables and the structure beside it.
-Draft read_table(const TextFile& table, const Reading& reading);
+Draft read_table(TextFile table, const Reading& reading);
 
 /// The structure in a potential, system file, log or POSCAR.
 Structure read_structure(const TextFile& file, const Reading& reading);
