@@ -215,13 +215,13 @@ void print_text(const Parameters& p, const Summary& summary) {
   print_shells(summary.shells, p.crystal.lattice_constant);
 
   const auto& printed = p.provenance.printed_curie_temperature;
-  print_labelled(
-      "mean field",
-      {(summary.curie ? fmt::format("Curie temperature {:.1f} K", *summary.curie)
-                      : "no ordering temperature for this cell") +
-       (printed ? fmt::format(" (the log prints {:.1f} K)", *printed) : "") +
-       (summary.provenance.has(Topic::unstable_order) ? ", but the order is UNSTABLE" : "")});
-  print_labelled("RPA", {rpa_text(summary.rpa)});
+  const bool is_unstable = summary.provenance.has(Topic::unstable_order);
+  print_labelled("mean field",
+                 {(summary.curie ? fmt::format("Curie temperature {:.1f} K", *summary.curie)
+                                 : "no ordering temperature for this cell") +
+                  (printed ? fmt::format(" (the log prints {:.1f} K)", *printed) : "") +
+                  (is_unstable ? ", but the order is UNSTABLE; no RPA" : "")});
+  if (!is_unstable) print_labelled("RPA", {rpa_text(summary.rpa)});
   const auto tested = std::ranges::count_if(
       summary.checks, [](const CheckResult& check) { return check.size.has_value(); });
   const auto failed = std::ranges::count_if(summary.checks, &CheckResult::failed);

@@ -219,8 +219,10 @@ class NetworkBuilder {
     const Vec3 coordinates = duals_[a.network] * translation;
     Cell steps;
     for (int n = 0; n < 3; ++n) steps[n] = static_cast<int>(std::lround(coordinates[n]));
-    if (norm(to_vec3(steps) * bases_[a.network] - translation) < shell_tolerance)
-      networks_[a.network].bonds.push_back({a.number, b.number, steps, link.exchange, change});
+    if (norm(to_vec3(steps) * bases_[a.network] - translation) > shell_tolerance) return;
+    ExchangeNetwork& network = networks_[a.network];
+    network.bonds.push_back({a.number, b.number, steps, link.exchange, change});
+    for (int n = 0; n < 3; ++n) network.reach[n] = std::max(network.reach[n], std::abs(steps[n]));
   }
 
   void add_anisotropy(const PairCoupling& pair) {

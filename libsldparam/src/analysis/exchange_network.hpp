@@ -21,6 +21,7 @@ struct NetworkBond {
 struct ExchangeNetwork {
   int spins = 0;
   int dimensions = 0;  ///< the steps along the other axes are zero
+  Cell reach;          ///< the most steps of a bond along each axis
   std::vector<NetworkBond> bonds;
   std::vector<Mat3> anisotropy;  ///< at a · spins + b: −σ_a σ_b Σ (symmetric traceless part of J)
 };

@@ -55,14 +55,6 @@ std::vector<ZonePoint> points_of_axis(int reach, int mesh) {
   return points;
 }
 
-Cell reach_of(const ExchangeNetwork& network) {
-  Cell reach;
-  for (const NetworkBond& bond : network.bonds) {
-    for (int n = 0; n < 3; ++n) reach[n] = std::max(reach[n], std::abs(bond.steps[n]));
-  }
-  return reach;
-}
-
 // Sums over the slowest index of `blocks`.
 void sum_with_phases(const ComplexArray& blocks, const ZonePoint& point, ComplexArray& sum) {
   sum.assign(blocks.size() / point.phases.size(), 0);
@@ -72,7 +64,8 @@ void sum_with_phases(const ComplexArray& blocks, const ZonePoint& point, Complex
 
 // `local` − 𝒥, transformed along the first axis, by the steps along the other two and then a, b.
 ComplexArray plane_at(const ExchangeNetwork& network, const detail::Matrix& local,
-                      const Cell& reach, const ZonePoint& point) {
+                      const ZonePoint& point) {
+  const Cell reach = network.reach;
   const std::size_t size = network.spins;
   const auto index = [&](int a, int b, const Cell& steps) {
     const std::size_t block = (steps[1] + reach[1]) * (2 * reach[2] + 1) + steps[2] + reach[2];
@@ -93,7 +86,7 @@ ComplexArray plane_at(const ExchangeNetwork& network, const detail::Matrix& loca
 std::optional<ZoneAverage> zone_average(const ExchangeNetwork& network, const detail::Matrix& local,
                                         int mesh) {
   const int size = network.spins;
-  const Cell reach = reach_of(network);
+  const Cell reach = network.reach;
   // G(−q) is the conjugate of G(q), so half of the first axis serves.
   auto first_axis = points_of_axis(reach[0], mesh);
   const double copies = first_axis.size() > 1 ? 2 : 1;
@@ -105,7 +98,7 @@ std::optional<ZoneAverage> zone_average(const ExchangeNetwork& network, const de
   ComplexArray line;
   ComplexArray matrix;
   for (const ZonePoint& first : first_axis) {
-    const ComplexArray plane = plane_at(network, local, reach, first);
+    const ComplexArray plane = plane_at(network, local, first);
     for (const ZonePoint& second : second_axis) {
       sum_with_phases(plane, second, line);
       for (const ZonePoint& third : third_axis) {
@@ -123,7 +116,7 @@ std::optional<ZoneAverage> zone_average(const ExchangeNetwork& network, const de
 }
 
 double work_of_zone_average(const ExchangeNetwork& network, int mesh) {
-  const Cell reach = reach_of(network);
+  const Cell reach = network.reach;
   const double elements = std::pow(network.spins, 2);
   const double per_line = elements * (2 * reach[1] + 1) * (2 * reach[2] + 1);
   const double per_point = elements * (network.spins + 2 * reach[2] + 1) + 20;
