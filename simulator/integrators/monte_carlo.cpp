@@ -1,5 +1,6 @@
 #include "integrators/monte_carlo.hpp"
 
+#include "integrators/auxiliary_field.hpp"
 #include "integrators/spin_moves.hpp"
 #include "integrators/visiting_order.hpp"
 
@@ -9,16 +10,21 @@ namespace {
 // Over-relaxation keeps the energy and needs no random direction. It carries long waves through
 // the sample, which the heat bath can only let diffuse.
 constexpr int passes_per_sweep = 4;
+// Each pass draws twice for a spin, and the auxiliary field once.
+constexpr int draws_per_sweep = 2 * passes_per_sweep + 1;
 constexpr std::size_t spins_worth_a_thread = 256;
 
 }  // namespace
 
 struct MonteCarlo::Tables {
-  explicit Tables(const System& system) : order(system) {}
+  explicit Tables(const System& system) : order(system) {
+    if (system.config.hamiltonian.dipolar) dipoles.emplace(system);
+  }
 
   VisitingOrder order;
   std::optional<HeldLattice> lattice;
   std::vector<SpinEnergy> energies;
+  std::optional<AuxiliaryField> dipoles;
 };
 
 class MonteCarlo::Pass {
@@ -30,7 +36,7 @@ class MonteCarlo::Pass {
         tables_(tables),
         thermal_energy_(thermal_energy),
         random_(seed, Random::Purpose::monte_carlo),
-        draw_(2 * (step * passes_per_sweep + number)),
+        draw_(step * draws_per_sweep + 2 * number),
         is_heat_bath_(number == 0) {}
 
   Supply run() {
@@ -75,14 +81,15 @@ class MonteCarlo::Pass {
       const Offset slot = row.first_slot + column;
       const SpinEnergy& energy = tables_.energies[n];
       const double* far = far_fields(n) + column;
-      const Vec3 field = Vec3{far[0], far[length], far[2 * length]} +
+      const Vec3 local = Vec3{far[0], far[length], far[2 * length]} +
                          energy.near.field(spins.data(), stride, slot) +
                          sample_.sublattices[n].zeeman * applied;
+      const Vec3 field = tables_.dipoles ? local + tables_.dipoles->field().get(n, slot) : local;
       const Vec3 spin = spins.get(n, slot);
       const Vec3 next = energy.is_linear() ? move(id, spin, field)
                                            : move(id, {energy, slot, spin, field, thermal_energy_},
                                                   energy.stiffness(slot), field, supply.energy);
-      supply.energy -= dot(field, next - spin);
+      supply.energy -= dot(local, next - spin);
       supply.angular_momentum -= sample_.sublattices[n].spin_length * (next - spin);
       spins.set(n, slot, next);
       for (const Offset image : tables_.order.images(slot)) spins.set(n, image, next);
@@ -102,7 +109,7 @@ class MonteCarlo::Pass {
       spin.propose(is_heat_bath_ ? thermal_direction(field, thermal_energy_, u, v)
                                  : restored(mirrored(spin.spin(), field)),
                    chance);
-    if (thermal_energy_ == 0 || (is_heat_bath_ && stiffness > thermal_energy_)) {
+    if (stiffness >= thermal_energy_) {
       const auto more = random_.uniform(id, draw_ + 1);
       spin.follow_gradient(stiffness, more[0], more[1], second_chance);
     }
@@ -129,10 +136,15 @@ Supply MonteCarlo::sweep(double temperature, std::uint64_t seed, std::int64_t st
     tables_->energies.clear();
     tables_->energies = SpinEnergy::of(system_, tables_->lattice.emplace(system_));
   }
+  const double thermal_energy = system_.units.boltzmann * temperature;
+  std::optional<AuxiliaryField>& dipoles = tables_->dipoles;
+  if (dipoles)
+    dipoles->draw(thermal_energy, Random(seed, Random::Purpose::monte_carlo),
+                  (step + 1) * draws_per_sweep - 1);
   Supply supply;
   for (int number = 0; number < passes_per_sweep; ++number)
-    supply +=
-        Pass(system_, *tables_, system_.units.boltzmann * temperature, seed, step, number).run();
+    supply += Pass(system_, *tables_, thermal_energy, seed, step, number).run();
+  if (dipoles) supply.energy += dipoles->energy_change();
   system_.kernels->spins_changed();
   return supply;
 }

@@ -88,6 +88,7 @@ std::vector<SpinEnergy> SpinEnergy::of(const System& system, const HeldLattice& 
   energies.reserve(sublattices.size());
   for (int n = 0; n < sublattices.size(); ++n) energies.push_back({system, lattice});
 
+  std::vector<double> strengths(energies.size());
   for (auto& [key, sum] : summed_tensors(system, lattice)) {
     const auto& [own, other, step] = key;
     SpinEnergy& energy = energies[own];
@@ -100,7 +101,12 @@ std::vector<SpinEnergy> SpinEnergy::of(const System& system, const HeldLattice& 
     PartnerTable& table = is_near ? energy.near : energy.far;
     const Offset spin = 3 * grid.stride * other + grid.offset(step);
     table.add(spin, sum.common);
+    strengths[own] += norm(sum.common);
     if (sum.varying.arrays() > 0) table.varying.push_back({spin, std::move(sum.varying)});
+  }
+  // The on-site tensor of a cubic crystal is round-off, which is not worth the slower moves.
+  for (std::size_t n = 0; n < energies.size(); ++n) {
+    if (norm(energies[n].on_site_) <= 1e-15 * strengths[n]) energies[n].on_site_ = {};
   }
 
   for (const SpinTerm& term : system.hamiltonian.terms) {

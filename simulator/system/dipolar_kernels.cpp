@@ -112,9 +112,6 @@ void check_dipolar_settings(const System& system) {
                  "use a parameter file, or remove " + key);
   must.refuse_if(system.sample.sublattices.size() == 0, key,
                  "no atom has a spin, so there is no dipolar field", "remove " + key);
-  must.refuse_if(config.run.integrator == Scheme::monte_carlo, key,
-                 "Monte Carlo moves one spin at a time, and cannot follow the dipolar field",
-                 "use another run.integrator with thermostat.damping, or remove " + key);
   const auto& factors = config.hamiltonian.demagnetizing_factors;
   if (!factors) return;
   const std::string shape = "hamiltonian.demagnetizing_factors";
@@ -129,7 +126,9 @@ void check_dipolar_settings(const System& system) {
 
 void require_room_for_transforms(const System& system) {
   const Processes& processes = *system.processes;
-  const double needed = DipolarField::numbers_needed(system.sample) * sizeof(double);
+  // Monte Carlo has transforms of its own.
+  const int copies = system.config.run.integrator == Scheme::monte_carlo ? 2 : 1;
+  const double needed = copies * DipolarField::numbers_needed(system.sample) * sizeof(double);
   const double available =
       std::min(sldparam::detail::available_memory() / processes.count_on_this_machine(),
                sldparam::detail::address_space_left());

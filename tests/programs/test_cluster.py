@@ -44,11 +44,11 @@ class Job:
     def __init__(self, folder):
         self.folder = folder
 
-    def run(self, ranks, settings, *options, wrapper=(), status=0):
+    def run(self, ranks, settings, *options, wrapper=(), status=0, command="run"):
         launcher = [*mpirun(ranks), "--oversubscribe", *wrapper]
-        command = [*launcher, "bin/sldsim", "run", "run.toml", "--json", *options]
+        words = [*launcher, "bin/sldsim", command, "run.toml", "--json", *options]
         result = subprocess.run(
-            command + [f"--set={setting}" for setting in settings],
+            words + [f"--set={setting}" for setting in settings],
             cwd=self.folder,
             text=True,
             capture_output=True,
@@ -192,3 +192,33 @@ def test_memory_per_rank_falls(job):
 def test_an_error_ends_the_job_with_one_message(job, ranks, settings, phrase):
     message = job.run(ranks, CUBE + settings, status=1).stderr
     assert message.count("error: ") == message.count(phrase) == 1
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        [*CUBE, "sample.cells=[14, 3, 3]"],
+        [*CHIRAL, "sample.cells=[16, 4, 4]"],
+        [*CHIRAL, "hamiltonian.dipolar=true"],
+    ],
+)
+def test_monte_carlo_is_the_same_on_any_number_of_ranks(job, settings):
+    sampled = ["run.integrator=monte-carlo", "thermostat.friction=0", "run.steps=3"]
+    spins = []
+    for ranks in (1, 4):
+        summary = json.loads(job.run(ranks, [*settings, *sampled, "output.every=1"]).stdout)
+        assert summary["errors"]["energy"] < 1e-8
+        spins.append(job.trajectory()[2])
+    assert np.abs(spins[0][-1] - spins[0][0]).max() > 0.1
+    assert spins[1] == approx(spins[0], abs=1e-9)
+
+
+def test_ranks_share_the_points_of_a_sweep(job):
+    sweep = ["model=paper-cube", "sample.cells=[2, 2, 2]", "run.steps=600", "sweep.output=s.csv"]
+    sweep += ["sweep.key=thermostat.temperature", "sweep.values=[0.1, 0.2, 0.3, 0.4]"]
+    tables = []
+    for ranks in (1, 3):
+        result = json.loads(job.run(ranks, sweep, command="sweep").stdout)
+        assert [point["samples"] for point in result["points"]] == [24] * 4
+        tables.append((job.folder / "s.csv").read_text())
+    assert tables[0] == tables[1]
