@@ -192,12 +192,25 @@ std::optional<Estimate> crossing_of(const Curve& contrast) {
   return Estimate{origin + mean, std::sqrt(squares / weights - mean * mean + unknown * unknown)};
 }
 
+// Films of two thicknesses have a Tc each, and no crossing: at least two axes must grow alike.
+bool is_scaled_up(const std::string& key, const std::string& smaller, const std::string& larger) {
+  if (key == "sample.radius") return true;
+  const std::vector<double> from = sldparam::detail::listed_numbers(smaller);
+  const std::vector<double> to = sldparam::detail::listed_numbers(larger);
+  if ((key != "sample.cells" && key != "sample.size") || from.size() != 3 || to.size() != 3)
+    return false;
+  std::array factors{to[0] / from[0], to[1] / from[1], to[2] / from[2]};
+  std::ranges::sort(factors);
+  const auto grows_most = [&](double factor) { return factor - 1 > 0.7 * (factors[2] - 1); };
+  return grows_most(factors[1]) && (factors[0] == 1 || grows_most(factors[0]));
+}
+
 }  // namespace
 
 std::vector<Transition> find_transitions(const SweepTable& table) {
   using Method = Transition::Method;
   std::vector<Transition> found;
-  if (!table.key.ends_with("temperature")) return found;
+  if (!table.is_over_temperature()) return found;
   std::vector<std::pair<std::int64_t, std::string>> series;
   for (const SweepPoint& point : table.points) {
     if (std::ranges::count(series, std::pair{point.atoms, point.series_value}) == 0)
@@ -205,12 +218,9 @@ std::vector<Transition> find_transitions(const SweepTable& table) {
   }
   std::ranges::stable_sort(series, std::greater{}, [](const auto& entry) { return entry.first; });
 
-  // Films of several thicknesses have a Tc each, and no crossing.
-  const bool are_sizes = table.series_key == "sample.cells" ||
-                         table.series_key == "sample.radius" || table.series_key == "sample.size";
-  for (std::size_t n = 1; are_sizes && n < series.size(); ++n) {
+  for (std::size_t n = 1; n < series.size(); ++n) {
     const auto& [larger, smaller] = std::tie(series[n - 1].second, series[n].second);
-    if (series[n].first == series[n - 1].first) continue;
+    if (!is_scaled_up(table.series_key, smaller, larger)) continue;
     if (const auto crossing = crossing_of(
             binder_contrast(curve_of(table, smaller, "binder"), curve_of(table, larger, "binder"))))
       found.push_back({Method::binder_crossing, {smaller, larger}, *crossing});

@@ -74,6 +74,18 @@ def test_a_heisenberg_chain_has_fishers_solution(sldsim, chain, method):
         assert float(row["binder_error"]) == means["binder"]["error"]
 
 
+def test_the_papers_cube_has_its_reference_magnetization(sldsim, root):
+    result = sldsim.json(
+        "sweep",
+        root / "data/paper/magnetization.toml",
+        *settings(run__integrator="monte-carlo", run__steps=8000, output__every=1),
+        *settings(sweep__key="thermostat.temperature", sweep__values=[0.25, 0.75, 1, 1.5]),
+        *settings(sweep__output=sldsim.folder / "cube.csv"),
+    )
+    found = [point["means"]["m"]["value"] for point in result["points"]]
+    assert found == approx([0.918, 0.690, 0.508, 0.259], abs=0.008)
+
+
 def test_free_spins_in_a_field_follow_langevin(sldsim, chain):
     result = sldsim.json(
         "sweep",

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <catch2/catch.hpp>
 #include <random>
 
@@ -21,7 +23,7 @@ SweepTable noisy_sweep(double tc, double spacing, double noise, std::mt19937& en
       const double peak = 1 / (1 + x * x);
       sldsim::SweepPoint& point = table.points.emplace_back();
       point.value = std::to_string(temperature);
-      point.series_value = std::to_string(size);
+      point.series_value = fmt::format("[{0}, {0}, {0}]", size);
       point.atoms = size * size * size;
       point.means = {{"binder", {2.0 / 3 - gap * (1 + noise * normal(engine)), gap * noise}},
                      {"heat_capacity", {peak * (1 + noise * normal(engine)), peak * noise}}};
@@ -74,6 +76,17 @@ TEST_CASE("The errors of Tc cover the noise and the spacing") {
         std::inner_product(in_errors.begin(), in_errors.end(), in_errors.begin(), 0.0);
     CHECK(std::sqrt(squares / static_cast<double>(in_errors.size())) < 1.3);
   }
+}
+
+TEST_CASE("Films of two thicknesses give no crossing, and films of two widths do") {
+  std::mt19937 engine(4);
+  SweepTable table = noisy_sweep(100, 1, 0.01, engine);
+  const auto [larger, crosses] = GENERATE(
+      Catch::Generators::table<const char*, bool>({{"[6, 6, 12]", false}, {"[12, 12, 6]", true}}));
+  for (sldsim::SweepPoint& point : table.points) {
+    if (point.series_value != "[6, 6, 6]") point.series_value = larger;
+  }
+  CHECK((find_transitions(table).at(0).method == Transition::Method::binder_crossing) == crosses);
 }
 
 TEST_CASE("A sweep that misses the transition gives no Tc") {

@@ -130,7 +130,10 @@ class Blocks {
       }
       return sum / static_cast<double>(blocks * length);
     };
-    Json result{{"x", Json::array()}, {"y", Json::array()}, {"values", Json::array()}};
+    Json result{{"merged", wide * high},
+                {"x", Json::array()},
+                {"y", Json::array()},
+                {"values", Json::array()}};
     for (std::size_t row = 0; row < rows; row += high) result["y"].push_back(mean(fast_, 0, row));
     for (std::size_t block = 0; block < count(); block += wide) {
       Numbers column;

@@ -91,7 +91,7 @@ void print_table(const SweepTable& table) {
 
 void print_transitions(const SweepSummary& summary) {
   const SweepTable& table = summary.table;
-  if (!table.key.ends_with("temperature")) return;
+  if (!table.is_over_temperature()) return;
   const std::vector<Transition> transitions = find_transitions(table);
   fmt::print("\n");
   for (const auto& [method, sizes, temperature] : transitions)

@@ -33,6 +33,10 @@ struct SweepTable {
   std::string key;
   std::string series_key;          ///< empty without a series
   std::vector<SweepPoint> points;  ///< by series, and then by value
+
+  [[nodiscard]] bool is_over_temperature() const {
+    return key == "thermostat.temperature" || key == "thermostat.spin_temperature";
+  }
 };
 
 /// How a caller follows and steers a sweep. The functions may be empty, and are called on the

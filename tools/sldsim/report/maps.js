@@ -54,10 +54,9 @@ function map(grid, { x, y, values }, titles, isSpectrum, xScale = {}) {
       ctx.fillText(titles.value, left, top - 12);
     },
   };
-  const chart = plot(grid, titles.x, titles.y, [], { min: xEdges[0], max: xEdges.at(-1), ...xScale }, {
+  return plot(grid, titles.x, titles.y, [], { min: xEdges[0], max: xEdges.at(-1), ...xScale }, {
     yScale: { min: isSpectrum ? 0 : yEdges[0], max: yEdges.at(-1) }, plugins: [cells], layout: { padding: { right: 80, top: 16 } },
   });
-  return chart;
 }
 
 function showStructureFactor({ maps, positions, labels }) {
@@ -72,6 +71,8 @@ function showStructureFactor({ maps, positions, labels }) {
 }
 
 function showProfile({ maps }) {
+  const merged = Object.values(maps)[0]?.merged;
+  if (merged > 1) add("p", `Each cell is the mean of ${merged} neighbouring rows of the file, which can hide faster motion.`);
   const grid = newGrid();
   for (const [name, values] of Object.entries(maps))
     map(grid, values, { x: withUnit("time"), y: withUnit("position"), value: withUnit(name) }, false);

@@ -8,7 +8,7 @@ for (const text of data.models) add("p", `Model, not ab initio: ${text}`, main, 
 for (const text of data.warnings) add("p", text, main, "warning");
 if (data.reduced_units) add("p", "All numbers are in the reduced units of the paper's cube, a = J = μ/γ = 1.");
 if (data.run_file === null)
-  add("p", "The axes name the units of a run with a parameter file. Those of the paper's cube are reduced; give the run file to have that, and any model, stated here.");
+  add("p", "Without the run file, this page cannot tell whether the parameters are a model. For the paper's cube, the numbers are in reduced units and not in those of the axes.");
 for (const file of data.files) {
   const [heading, show] = kinds[file.kind];
   add("h2", `${heading}: ${file.name}`);

@@ -48,6 +48,6 @@ function showSpectrum({ columns: { omega, ...amplitudes } }) {
   const grid = newGrid();
   plot(grid, withUnit("omega", "ω"), "amplitude", sets(), { min: 0, max: Math.min(1.3 * strongUpTo || Infinity, omega.at(-1)) });
   if (largest > 0) plot(grid, withUnit("omega", "ω"), "amplitude", sets(), { min: 0, max: omega.at(-1) }, {
-    yScale: { type: "logarithmic", ticks: { callback: (value) => (/^1(\.0*)?e/.test(value.toExponential(3)) ? tickText(value) : null) } },
+    yScale: { type: "logarithmic", min: 1e-8 * largest, ticks: { callback: (value) => (/^1(\.0*)?e/.test(value.toExponential(3)) ? tickText(value) : null) } },
   });
 }

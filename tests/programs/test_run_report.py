@@ -1,0 +1,79 @@
+"""sldsim report in a browser."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+from pytest import approx
+from test_report import rendered
+
+WAVE = """# </script><b>
+model = "paper-cube"
+sample = { cells = [12, 2, 2], periodic = true }
+initial = { temperature = 0.1, equilibration_steps = 200 }
+thermostat = { temperature = 0.2, damping = 0.01 }
+run.steps = 5000
+output = { every = 1, observables = "wave.csv" }
+structure_factor = { file = "bands.csv", every = 10, path = "G X:0.5,0,0" }
+profile = { file = "profile.csv", axis = [1, 0, 0], every = 100 }
+"""
+
+
+def data_of(page):
+    return json.loads(re.search(r'type="application/json">(.*?)</script>', page.read_text())[1])
+
+
+def test_a_run_file_stands_for_all_its_results(sldsim, tmp_path):
+    (tmp_path / "wave.toml").write_text(WAVE)
+    assert "no result of this run file exists" in sldsim.fails("report", "wave.toml")
+    errors = sldsim.json("run", "wave.toml")["errors"]
+    sldsim("spectrum", "wave.csv", "-o", "peaks.csv")
+    assert sldsim.json("report", "wave.toml", "peaks.csv") == {"output": "wave.html"}
+
+    document = rendered(tmp_path / "wave.html")
+    assert 'data-charts="24"' in document and "<b>" not in document
+    assert not re.search(r"\b(src|href)=", document)
+    for phrase in ("Model, not ab initio", "reduced units", "S(q, ω)", "Profile", "Spectrum"):
+        assert phrase in document
+
+    run, bands, profile, _ = data_of(tmp_path / "wave.html")["files"]
+    rows = np.genfromtxt(tmp_path / "wave.csv", delimiter=",", names=True)
+    thinned = run["columns"]["kinetic"]
+    assert len(thinned) == 2000 and run["rows"] == 5001
+    assert (min(thinned), max(thinned)) == approx(
+        (rows["kinetic"].min(), rows["kinetic"].max()), rel=1e-5
+    )
+    assert np.abs(run["columns"]["energy_error"]).max() == approx(errors["energy"], rel=1e-4)
+    assert bands["labels"] == ["G", "", "", "", "", "", "X"]
+    slices = np.genfromtxt(tmp_path / "profile.csv", delimiter=",", names=True)
+    assert np.ravel(profile["maps"]["mz"]["values"]) == approx(slices["mz"], abs=1e-3)
+
+
+def test_a_sweep_shows_its_transition(sldsim, tmp_path):
+    (tmp_path / "cube.toml").write_text(
+        'model = "paper-cube"\nrun = { integrator = "monte-carlo", steps = 2000 }\n'
+        'output.every = 1\n[sweep]\nkey = "thermostat.temperature"\nvalues = [0.3, 1.1, 2.5]\n'
+    )
+    tc = sldsim.json("sweep", "cube.toml")["tc"]
+    sldsim("report", "cube.sweep.csv", "-o", "page.html")
+    assert data_of(tmp_path / "page.html")["files"][0]["tc"] == tc
+    document = rendered(tmp_path / "page.html")
+    assert 'data-charts="5"' in document and "peak of the susceptibility" in document
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("", "empty"),
+        ("a,b\n1,2\n", "no column is named time"),
+        ("time,mx\n", "no row"),
+        ("time,mx\n0,1\n1\n", "bad.csv:3: the row has 1 fields"),
+        ("time,mx\n0,1\n1,x\n", "bad.csv:3: 'x' is not a finite number"),
+        ("time,position,mx\n0,0,1\n0,1,1\n1,0,1\n1,2,1\n", "bad.csv:5: each time must have"),
+        ("k,atoms,samples,independent_samples,sweep_format\n1,1,1,1,2\n", "has the format 2"),
+    ],
+)
+def test_other_files_are_refused(sldsim, tmp_path, text, message):
+    (tmp_path / "bad.csv").write_text(text)
+    assert message in sldsim.fails("report", "bad.csv")
