@@ -26,7 +26,8 @@ std::optional<double> canonical_temperature(const RunConfig& config) {
   std::vector<const Schedule*> acting;
   if (baths.damping > 0 || config.run.integrator == Scheme::monte_carlo)
     acting.push_back(&baths.spin_temperature);
-  if (baths.friction > 0 && config.run.moving_lattice) acting.push_back(&baths.lattice_temperature);
+  if (config.barostat || (baths.friction > 0 && config.run.moving_lattice))
+    acting.push_back(&baths.lattice_temperature);
   if (acting.empty()) return std::nullopt;
   const double temperature = acting[0]->at(0);
   const auto holds_it = [&](const Schedule* s) {
