@@ -4,8 +4,6 @@
 #include <map>
 
 #include "modes/lattice_probe.hpp"
-#include "sample/frame_neighbors.hpp"
-#include "sample/sublattices.hpp"
 #include "sldparam/analysis/virtual_crystal.hpp"
 #include "terms/hamiltonian.hpp"
 
@@ -14,31 +12,8 @@ namespace {
 
 using Entry = CurvatureEntry;
 
-// The spins of the reference order, and their two variables each.
-class Spins {
- public:
-  Spins(const Crystal& crystal, const Vec3& axis) : sublattices(crystal, {}), axis_(axis) {
-    // (e1, e2, S) is right-handed for spins of either sign.
-    const Vec3 first =
-        normalized(cross(axis, std::abs(axis.x) < 0.9 ? Vec3::unit(0) : Vec3::unit(1)));
-    for (int n = 0; n < sublattices.size(); ++n) {
-      for (const Vec3& direction : {first, sublattices[n].sign * cross(axis, first)})
-        variables.push_back(
-            {sublattices[n].site, direction / std::sqrt(sublattices[n].spin_length)});
-    }
-  }
-
-  [[nodiscard]] Vec3 spin(int sublattice) const { return sublattices[sublattice].sign * axis_; }
-
-  Sublattices sublattices;
-  std::vector<Variable> variables;
-
- private:
-  Vec3 axis_;
-};
-
 // Adds the second derivatives of a term by the variables of its two spins.
-void add_term_entries(const SpinTerm& term, const Crystal& crystal, const Spins& spins,
+void add_term_entries(const SpinTerm& term, const Crystal& crystal, const SpinVariables& spins,
                       std::vector<Entry>& entries) {
   const Vec3 own = spins.spin(term.own);
   const Vec3 other = spins.spin(term.other);
@@ -62,7 +37,7 @@ void add_term_entries(const SpinTerm& term, const Crystal& crystal, const Spins&
 }
 
 // The block of the spins. Returns the largest torque on the reference order.
-double add_spin_block(const Hamiltonian& hamiltonian, const Spins& spins,
+double add_spin_block(const Hamiltonian& hamiltonian, const SpinVariables& spins,
                       std::vector<Entry>& entries) {
   std::vector<Vec3> fields(spins.sublattices.size());
   for (const auto& of_site : hamiltonian.pairs) {
@@ -95,29 +70,8 @@ double add_spin_block(const Hamiltonian& hamiltonian, const Spins& spins,
   return torque;
 }
 
-// A polar frame turns by w = Σ_k W_k u_k. These are the W_k, the centre's included.
-std::map<Neighbor, Mat3> frame_response(const Crystal& crystal, int site) {
-  const auto shells = frame_shells(crystal, site, true);
-  std::size_t members = 0;
-  for (const sldparam::NeighborShell& shell : shells) members += shell.members.size();
-  const FrameSupport support = frame_support(crystal, site, shells, std::vector(members, true));
-  std::map<Neighbor, Mat3> response;
-  Mat3 stretch;
-  for (int shell = 0; shell < support.shells; ++shell) {
-    for (const Neighbor& k : shells[shell].members) {
-      const Vec3 weight = support.inverse_metric * crystal.separation(site, k);
-      stretch += outer(crystal.separation(site, k), weight);
-      response[k] = cross_matrix(weight);
-      response[{site, {}}] -= cross_matrix(weight);
-    }
-  }
-  for (auto& [k, matrix] : response)
-    matrix = inverse(trace(stretch) * Mat3::identity() - stretch) * matrix;
-  return response;
-}
-
 // How the gradients by a term's two spins change as its frame turns about each axis.
-std::array<Mat3, 2> gradients_per_turn(const SpinTerm& term, const Spins& spins) {
+std::array<Mat3, 2> gradients_per_turn(const SpinTerm& term, const SpinVariables& spins) {
   const Vec3 own = spins.spin(term.own);
   const Vec3 other = spins.spin(term.other);
   const TermValue value = term.formula(own, other);
@@ -134,7 +88,7 @@ std::array<Mat3, 2> gradients_per_turn(const SpinTerm& term, const Spins& spins)
 // The block between spins and displacements in polar frames. To first order, a pair's tensor in the
 // laboratory changes by [w]× A − A [w]× + Σ_k J_ij,k^μ (u_k − u_i − w × R_ik)^μ. Its isotropic part
 // exerts no torque on collinear spins.
-void add_mixed_block(const Hamiltonian& hamiltonian, const Spins& spins,
+void add_mixed_block(const Hamiltonian& hamiltonian, const SpinVariables& spins,
                      const std::vector<Variable>& shifts, std::vector<Entry>& entries) {
   const Crystal& crystal = hamiltonian.crystal;
   // By sublattice and displaced atom: ∂²H/∂S∂u, with a row for each direction of u.
@@ -205,22 +159,28 @@ void require_complete(const Parameters& parameters) {
 
 }  // namespace
 
-LinearModes::Curvature::Curvature(const Parameters& parameters, const Vec3& direction) {
+Curvature::Curvature(const Parameters& parameters, const Vec3& direction, double field)
+    : axis(normalized(direction)) {
   require_complete(parameters);
   const Parameters ordered = sldparam::virtual_crystal(parameters);
-  const Crystal& crystal = ordered.crystal;
-  const Spins spins(crystal, normalized(direction));
+  crystal = ordered.crystal;
+  const SpinVariables spins(crystal, axis);
   const Hamiltonian hamiltonian(ordered, spins.sublattices, true);
   spin_variables = static_cast<int>(spins.variables.size());
   torque = add_spin_block(hamiltonian, spins, entries);
+  for (int row = 0; row < spin_variables; ++row) {
+    const Sublattice& sublattice = spins.sublattices[row / 2];
+    sites.push_back(sublattice.site);
+    signs.push_back(sublattice.sign);
+    entries.push_back(
+        {row, row, {}, sublattice.sign * sublattice.zeeman * field / sublattice.spin_length});
+  }
 
   const auto has_mass = [](const auto& site) { return site.species[0].mass.has_value(); };
   if (ordered.lattice.empty() || !std::ranges::all_of(crystal.sites, has_mass)) return;
   lattice_variables = 3 * crystal.site_count();
-  std::vector<Variable> shifts(lattice_variables);
-  for (int n = 0; n < lattice_variables; ++n)
-    shifts[n] = {n / 3,
-                 Vec3::unit(n % 3) / std::sqrt(*crystal.mean_mass(n / 3) * sldparam::units::amu)};
+  const std::vector<Variable> shifts = shift_variables(crystal);
+  for (const Variable& shift : shifts) sites.push_back(shift.site);
   if (ordered.frame == FrameRule::polar) add_mixed_block(hamiltonian, spins, shifts, entries);
   probe_lattice(ordered, direction, spins.variables, shifts, entries);
 }

@@ -15,13 +15,17 @@ struct CurvatureEntry {
 
 /// The second derivatives of the energy. The variables are two transverse components of each spin,
 /// times √(μ/γ), and then three displacements of each site, times √m.
-struct LinearModes::Curvature {
-  Curvature(const sldparam::Parameters& parameters, const sldparam::Vec3& direction);
+struct Curvature {
+  Curvature(const sldparam::Parameters& parameters, const sldparam::Vec3& direction, double field);
 
   std::vector<CurvatureEntry> entries;
   int spin_variables = 0;
   int lattice_variables = 0;
   double torque = 0;
+  sldparam::Crystal crystal;  ///< the virtual crystal
+  sldparam::Vec3 axis;        ///< of the spins
+  std::vector<int> sites;     ///< of each variable
+  std::vector<int> signs;     ///< σ of each spin variable
 };
 
 }  // namespace sldsim

@@ -124,3 +124,81 @@ TEST_CASE("A magnon, a phonon and a hybrid mode oscillate at the frequencies of 
   CHECK(split[0] == Approx(crossing[0].frequency).epsilon(1e-3));
   CHECK(split[1] == Approx(crossing[2].frequency).epsilon(1e-3));
 }
+
+TEST_CASE(
+    "Along the magnetisation, one circular phonon mixes with the magnon, with the continuum's "
+    "gap") {
+  // In SI. Stiff exchange puts the crossing at a long wave.
+  constexpr double b2 = 7.83e6;
+  constexpr double c44 = 122e9;
+  Parameters parameters = with_exchange(bcc(), {-20, -10});
+  parameters.lattice =
+      lattice_from_elastic_constants(parameters.crystal, elastic_constants_from({243, 138, 122}));
+  add_neel_model(parameters, -3.43e6, b2);
+  const double sign = GENERATE(1, -1);
+  const LinearModes modes(parameters, sign * z);
+  const auto along_z = modes.crossings(sample_path({{"G", {}, 0}, {"Z", z, 1}}, 10));
+  REQUIRE(along_z.size() == 1);
+  const sldsim::AvoidedCrossing& crossing = along_z[0];
+
+  const double volume = parameters.crystal.volume() * 1e-30;
+  const double density = *parameters.crystal.mean_mass(0) * units::kilogram_per_amu / volume;
+  const double speed = std::sqrt(c44 / density);
+  const double saturation = 2.2 * 9.2740101e-24 / volume;
+  const double k = crossing.wave_vector.z * 1e10;
+  CHECK(two_pi * crossing.frequency * 1e12 == Approx(speed * k).epsilon(0.01));
+  CHECK(
+      two_pi * crossing.gap * 1e12 ==
+      Approx(b2 * std::sqrt(2 * 1.76085963e11 * k / (density * speed * saturation))).epsilon(0.02));
+  CHECK(crossing.phonon_angular_momentum.z == Approx(sign));
+
+  // The hybrid modes are half magnon, and each holds one ħ. The other circular phonon lies between.
+  const auto hybrid = modes.hybrid(crossing.wave_vector);
+  CHECK(hybrid[2].frequency - hybrid[0].frequency == Approx(crossing.gap).epsilon(1e-3));
+  for (const sldsim::Mode& mode : {hybrid[0], hybrid[2]}) {
+    CHECK(*mode.spin_angular_momentum == Approx(0.5).margin(0.01));
+    CHECK(*mode.spin_angular_momentum + sign * mode.phonon_angular_momentum->z ==
+          Approx(1).epsilon(1e-4));
+  }
+  CHECK(hybrid[1].spin_weight < 1e-6);
+  CHECK(hybrid[1].phonon_angular_momentum->z == Approx(-sign).epsilon(1e-4));
+}
+
+TEST_CASE("The two magnons of an antiferromagnet have opposite spins, and a field parts them") {
+  const Crystal rock_salt{fcc(5).cell, 5, {site_of("Fe", {}, 2), site_of("Fe", {2.5, 0, 0}, -2)}};
+  Parameters parameters = with_exchange(rock_salt, {5});
+  const Vec3 q{0.3, 0.1, -0.2};
+  const auto degenerate = LinearModes(parameters, z).magnons(q);
+  CHECK(*degenerate[0].spin_angular_momentum == Approx(-1));
+  CHECK(*degenerate[1].spin_angular_momentum == Approx(1));
+  const auto parted = LinearModes(parameters, z, 2).magnons(q);
+  CHECK(*parted[1].spin_angular_momentum == Approx(1));
+  CHECK(parted[1].frequency - parted[0].frequency == Approx(2 * 2 * 0.028024951));
+}
+
+TEST_CASE("Densities of states have the number of modes, and their known moments") {
+  Parameters parameters = with_exchange(simple_cubic(), {-5});
+  for (int axis = 0; axis < 3; ++axis) {
+    Cell step;
+    step[axis] = 1;
+    parameters.lattice.springs.push_back({0, {0, step}, 2000});
+  }
+  const LinearModes modes(parameters, z);
+  const auto moment = [](const sldsim::DensityOfStates& density, int power) {
+    double sum = 0;
+    for (std::size_t n = 0; n < density.states.size(); ++n)
+      sum +=
+          2 * density.frequencies[0] * density.states[n] * std::pow(density.frequencies[n], power);
+    return sum;
+  };
+  const auto magnons = modes.magnon_density(20, 100).value();
+  CHECK(moment(magnons, 0) == Approx(1));
+  CHECK(moment(magnons, 1) == Approx(60 * larmor(2)).epsilon(1e-3));
+  CHECK(moment(magnons, 2) == Approx(std::pow(60 * larmor(2), 2) * 7 / 6).epsilon(5e-3));
+  // The mean of Σ ω² is the trace of the on-site force constants over the mass.
+  const auto phonons = modes.phonon_density(20, 100).value();
+  CHECK(moment(phonons, 0) == Approx(3));
+  CHECK(moment(phonons, 2) * two_pi * two_pi ==
+        Approx(6 * 2000 / (55.845 * units::amu)).epsilon(0.01));
+  CHECK(!LinearModes(with_exchange(simple_cubic(), {5}), z).magnon_density(4, 10));
+}

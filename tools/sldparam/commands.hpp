@@ -11,6 +11,7 @@ Command decompose_command();
 Command magnetoelastic_command();
 Command check_command();
 Command spectrum_command();
+Command lifetimes_command();
 Command report_command();
 Command export_command();
 Command displace_command();

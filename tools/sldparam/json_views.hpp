@@ -1,9 +1,9 @@
 #pragma once
 
-// What each command prints with --json. The report is made of the same.
+// What each command prints with --json. The report is made of the same, and of those in
+// wave_arguments.hpp.
 
 #include "common/json.hpp"
-#include "sldparam/analysis/band_path.hpp"
 #include "sldparam/model/parameters.hpp"
 
 namespace sldparam::cli {
@@ -13,7 +13,5 @@ Json info_json(const Parameters& parameters);
 Json decompose_json(const Parameters& parameters);
 Json magnetoelastic_json(const Parameters& parameters);
 Json check_json(const Parameters& parameters);
-Json spectrum_json(const Parameters& parameters, const std::vector<PathPoint>& path,
-                   const Vec3& direction);
 
 }  // namespace sldparam::cli

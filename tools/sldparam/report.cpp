@@ -7,6 +7,7 @@
 #include "sldparam/json_views.hpp"
 #include "sldparam/text_output.hpp"
 #include "sldparam/version.hpp"
+#include "sldparam/wave_arguments.hpp"
 
 namespace sldparam::cli {
 namespace {
@@ -14,7 +15,8 @@ namespace {
 struct Arguments {
   InputArguments input;
   std::optional<std::filesystem::path> output;
-  Vec3 direction{0, 0, 1};
+  WaveSettings waves;
+  LifetimeSettings lifetimes{{.temperatures = {300, 25, 50, 100, 200, 400}}};
 };
 
 // Without a "<", no text can end the script element that holds it.
@@ -25,42 +27,60 @@ std::string for_script_element(const Json& json) {
   return text;
 }
 
+// The page should come within seconds, and whatever the state of the couplings.
+Json quick_lifetimes(const Parameters& parameters, const Arguments& arguments) {
+  const auto only_note = [](const std::string& note) { return Json{{"notes", {note}}}; };
+  LifetimeSettings settings = arguments.lifetimes;
+  const int sites = parameters.crystal.site_count();
+  if (!settings.mesh && sites > 4 && !sldsim::why_no_lifetimes(parameters))
+    return only_note("in a cell this large, lifetimes are computed only with --mesh");
+  settings.mesh = settings.mesh.value_or(sites > 2 ? 8 : 12);
+  try {
+    return lifetimes_json(parameters, sample_path(standard_path(parameters.crystal), 8),
+                          arguments.waves, settings);
+  } catch (const Error& error) {
+    return only_note(fmt::format("lifetimes are not available: {}", error.what()));
+  }
+}
+
 void run(const Arguments& arguments) {
-  constexpr int steps_between_corners = 30;
   const Parameters parameters = arguments.input.read_and_report();
   const auto output = arguments.output.value_or(arguments.input.stem() + ".html");
   detail::require_not_input(output, parameters.provenance.input_paths());
-  const Json data{{"title", arguments.input.path.filename().string()},
-                  {"version", version()},
-                  {"info", info_json(parameters)},
-                  {"decompose", decompose_json(parameters)},
-                  {"magnetoelastic", magnetoelastic_json(parameters)},
-                  {"check", check_json(parameters)},
-                  {"spectrum", spectrum_json(parameters,
-                                             sample_path(standard_path(parameters.crystal),
-                                                         steps_between_corners),
-                                             arguments.direction)}};
-  detail::write_atomically(output, fmt::format("{}<script id=\"data\" "
-                                               "type=\"application/json\">{}</script>\n<script>{}</"
-                                               "script>\n<script>{}</script>\n</body>\n</html>\n",
-                                               assets::page, for_script_element(data),
-                                               assets::chart_library, assets::script));
+  write_page(
+      output, arguments.input.path,
+      {{"info", info_json(parameters)},
+       {"decompose", decompose_json(parameters)},
+       {"magnetoelastic", magnetoelastic_json(parameters)},
+       {"check", check_json(parameters)},
+       {"spectrum", spectrum_json(parameters, sample_path(standard_path(parameters.crystal), 30),
+                                  arguments.waves, SpectrumExtras::affordable(parameters.crystal))},
+       {"lifetimes", quick_lifetimes(parameters, arguments)}});
   if (arguments.input.json) return print_json({{"output", output.string()}});
   print_labelled("wrote", {output.string()});
 }
 
 }  // namespace
 
+void write_page(const std::filesystem::path& output, const std::filesystem::path& input,
+                Json data) {
+  data["title"] = input.filename().string();
+  data["version"] = version();
+  detail::write_atomically(output, fmt::format("{}<script id=\"data\" "
+                                               "type=\"application/json\">{}</script>\n<script>{}</"
+                                               "script>\n<script>{}</script>\n</body>\n</html>\n",
+                                               assets::page, for_script_element(data),
+                                               assets::chart_library, assets::script));
+}
+
 Command report_command() {
   const auto a = std::make_shared<Arguments>();
   return {"report",
           "Write one HTML page with tables and plots of everything",
           {"sldparam report Fe.sld.h5 -o Fe.html"},
-          a->input.with(
+          a->input.with(a->waves.with(a->lifetimes.with(
               {{"-o,--output", "FILE",
-                "default: the input's name with .html, in the current folder", text(a->output)},
-               {"--direction", "X,Y,Z", "of the ordered spins, for the bands (default z)",
-                [a](const std::string& value) { a->direction = to_direction(value); }}}),
+                "default: the input's name with .html, in the current folder", text(a->output)}}))),
           [a] { run(*a); }};
 }
 

@@ -1,62 +1,142 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <memory>
 
 #include "sldparam/analysis/phonons.hpp"
 #include "sldparam/analysis/virtual_crystal.hpp"
 #include "sldparam/commands.hpp"
+#include "sldparam/detail/output_file.hpp"
 #include "sldparam/input_arguments.hpp"
-#include "sldparam/json_views.hpp"
 #include "sldparam/text_output.hpp"
+#include "sldparam/wave_arguments.hpp"
 #include "sldsim/modes.hpp"
 
 namespace sldparam::cli {
 namespace {
 
+enum class Table { bands, crossings, densities };
+
 struct Arguments {
   InputArguments input;
-  std::optional<std::string> path;
-  int steps = 40;
-  Vec3 direction{0, 0, 1};
+  PathArguments path{{}, 40};
+  WaveSettings waves;
+  Table table = Table::bands;
+  std::optional<int> mesh;
 };
 
 // In THz: below this, a negative frequency is round-off about zero.
 constexpr double instability = -1e-3;
+constexpr int density_bins = 200;
+constexpr std::size_t enlarged_crossings = 6;
 
-std::vector<double> values_of(const std::vector<sldsim::Mode>& modes, double sldsim::Mode::*value) {
-  std::vector<double> values;
-  values.reserve(modes.size());
-  for (const sldsim::Mode& mode : modes) values.push_back(mode.*value);
-  return values;
+template <class Value>
+void add_row(Json& rows, const std::vector<sldsim::Mode>& modes, Value value) {
+  Json row = Json::array();
+  for (const sldsim::Mode& mode : modes) row.push_back(value(mode));
+  rows.push_back(std::move(row));
+}
+
+void add_hybrid_point(Json& bands, const std::vector<sldsim::Mode>& modes) {
+  using sldsim::Mode;
+  add_row(bands["hybrid_THz"], modes, [](const Mode& mode) { return mode.frequency; });
+  add_row(bands["spin_weight"], modes, [](const Mode& mode) { return mode.spin_weight; });
+  add_row(bands["lattice_weight"], modes, [](const Mode& mode) { return 1 - mode.spin_weight; });
+  add_row(bands["spin_angular_momentum"], modes,
+          [](const Mode& mode) { return or_null(mode.spin_angular_momentum); });
+  add_row(bands["phonon_angular_momentum"], modes,
+          [](const Mode& mode) { return or_null(mode.phonon_angular_momentum); });
+}
+
+// The hybrid bands within four widths of a crossing.
+Json enlarged(const sldsim::LinearModes& modes, const sldsim::AvoidedCrossing& crossing) {
+  constexpr int steps = 30;
+  const double reach = std::min({4 * crossing.width, 0.8 * norm(crossing.wave_vector), 0.2});
+  Json bands = Json::object();
+  for (int n = -steps; n <= steps; ++n) {
+    const double offset = reach * n / steps;
+    bands["offset"].push_back(offset);
+    add_hybrid_point(bands, modes.hybrid(crossing.wave_vector + offset * crossing.tangent));
+  }
+  return bands;
+}
+
+Json crossings_json(const sldsim::LinearModes& modes, const std::vector<PathPoint>& path) {
+  const std::vector<sldsim::AvoidedCrossing> crossings = modes.crossings(path);
+  Json list = Json::array();
+  for (const sldsim::AvoidedCrossing& crossing : crossings) {
+    const auto is_wider = [&](const auto& other) {
+      return std::pair(other.gap, &crossing) > std::pair(crossing.gap, &other);
+    };
+    const std::size_t rank = std::ranges::count_if(crossings, is_wider);
+    Json entry = Json::object();
+    entry["position"] = crossing.position;
+    entry["wave_vector"] = crossing.wave_vector;
+    entry["frequency_THz"] = crossing.frequency;
+    entry["gap_THz"] = crossing.gap;
+    entry["width"] = crossing.width;
+    entry["spin_angular_momentum"] = crossing.spin_angular_momentum;
+    entry["phonon_angular_momentum"] = crossing.phonon_angular_momentum;
+    entry["enlarged"] = rank < enlarged_crossings ? enlarged(modes, crossing) : Json();
+    list.push_back(std::move(entry));
+  }
+  return list;
+}
+
+int density_mesh(const Crystal& crystal, const SpectrumExtras& extras) {
+  return extras.mesh.value_or(std::max(3, static_cast<int>(32 / std::sqrt(crystal.site_count()))));
+}
+
+Json density_json(const std::optional<sldsim::DensityOfStates>& density) {
+  if (!density) return nullptr;
+  return {{"frequency_THz", density->frequencies}, {"states_per_THz", density->states}};
+}
+
+Parameters bare_lattice(const Parameters& parameters) {
+  Parameters bare{parameters.crystal, {}, parameters.lattice, {}, {}};
+  for (Site& site : bare.crystal.sites) {
+    for (Species& species : site.species) species.moment = 0;
+  }
+  return bare;
 }
 
 void add_spin_bands(Json& bands, const Parameters& parameters, const std::vector<PathPoint>& path,
-                    const Vec3& direction) {
-  const sldsim::LinearModes modes(parameters, direction);
+                    const WaveSettings& waves, const SpectrumExtras& extras) {
+  using sldsim::Mode;
+  const sldsim::LinearModes modes(sldsim::without(parameters, waves.left_out), waves.direction,
+                                  waves.field);
   double lowest = 0;
   for (const PathPoint& point : path) {
     const auto magnons = modes.magnons(point.wave_vector);
     const auto hybrid = modes.hybrid(point.wave_vector);
-    bands["magnons_THz"].push_back(values_of(magnons, &sldsim::Mode::frequency));
+    add_row(bands["magnons_THz"], magnons, [](const Mode& mode) { return mode.frequency; });
+    add_row(bands["magnon_angular_momentum"], magnons,
+            [](const Mode& mode) { return or_null(mode.spin_angular_momentum); });
     for (const auto* set : {&magnons, &hybrid})
       lowest = set->empty() ? lowest : std::min(lowest, set->front().frequency);
-    if (hybrid.empty()) continue;
-    std::vector<double> weights = values_of(hybrid, &sldsim::Mode::spin_weight);
-    bands["hybrid_THz"].push_back(values_of(hybrid, &sldsim::Mode::frequency));
-    bands["spin_weight"].push_back(weights);
-    for (double& weight : weights) weight = 1 - weight;
-    bands["lattice_weight"].push_back(weights);
+    if (!hybrid.empty()) add_hybrid_point(bands, hybrid);
   }
   if (lowest < instability)
     bands["notes"].push_back(
         fmt::format("the reference order is unstable: negative frequencies, down to {:.3g} THz, "
                     "mark those modes",
                     lowest));
-  if (modes.residual_torque() > 1e-6) {
+  note_torque(bands["notes"], modes.residual_torque());
+  if (extras.densities) {
+    const int mesh = density_mesh(parameters.crystal, extras);
+    bands["densities"]["magnons"] = density_json(modes.magnon_density(mesh, density_bins));
+    bands["densities"]["phonons"] = density_json(modes.phonon_density(mesh, density_bins));
+  }
+  if (bands["hybrid_THz"].is_null()) return;
+  if (parameters.couplings.triplets.empty()) {
     bands["notes"].push_back(
-        fmt::format("the spins feel a torque of {:.3g} meV, so this direction is no equilibrium: "
-                    "see --direction",
-                    modes.residual_torque()));
+        "avoided crossings are not available without spin-lattice tensors, and the hybrid bands "
+        "mix only through the turning of the anisotropy");
+  } else if (extras.crossings) {
+    bands["crossings"] = crossings_json(modes, path);
+  } else if (extras.densities) {
+    bands["notes"].push_back(
+        "in a cell this large, crossings are found only with --table crossings");
   }
 }
 
@@ -86,32 +166,64 @@ std::string without_spins(const Crystal& crystal) {
                      is_alloy(crystal) ? "mean " : "", crystal.spin_threshold);
 }
 
-void print_table(const Json& bands) {
+void print_bands(const Json& bands) {
   std::vector<std::string> series;
-  fmt::print("label,position,qx,qy,qz");
-  for (const char* name : {"magnons_THz", "phonons_THz", "hybrid_THz", "spin_weight"}) {
+  fmt::print("{}", path_header);
+  for (const char* name : {"magnons_THz", "phonons_THz", "hybrid_THz", "spin_weight",
+                           "spin_angular_momentum", "phonon_angular_momentum"}) {
     if (bands[name].is_null()) continue;
     series.emplace_back(name);
     for (std::size_t n = 1; n <= bands[name][0].size(); ++n) fmt::print(",{}_{}", name, n);
   }
+  // A vector is shown by its component along the spins.
+  const auto number_of = [&](const Json& value) {
+    if (!value.is_array()) return value.is_null() ? std::nan("") : value.get<double>();
+    double along = 0;
+    for (int n = 0; n < 3; ++n)
+      along += value[n].get<double>() * bands["direction"][n].get<double>();
+    return along;
+  };
   for (std::size_t point = 0; point < bands["position"].size(); ++point) {
-    fmt::print("\n{},{:.6f}", bands["labels"][point].get<std::string>(),
-               bands["position"][point].get<double>());
-    for (const Json& component : bands["wave_vectors"][point])
-      fmt::print(",{:.6f}", component.get<double>());
+    fmt::print("\n{}", path_columns(bands, point));
     for (const std::string& name : series) {
-      for (const Json& value : bands[name][point]) fmt::print(",{:.6f}", value.get<double>());
+      for (const Json& value : bands[name][point]) fmt::print(",{:.6f}", number_of(value));
     }
   }
   fmt::print("\n");
 }
 
+void print_crossings(const Json& crossings) {
+  fmt::print("position,qx,qy,qz,frequency_THz,gap_THz,width,spin_angular_momentum,Lx,Ly,Lz\n");
+  for (const Json& c : crossings) {
+    fmt::print("{:.6f},{:.6f},{:.6f},{:.6e},{:.6e},{:.6f},{:.6f}\n", c["position"].get<double>(),
+               fmt::join(c["wave_vector"].get<std::vector<double>>(), ","),
+               c["frequency_THz"].get<double>(), c["gap_THz"].get<double>(),
+               c["width"].get<double>(), c["spin_angular_momentum"].get<double>(),
+               fmt::join(c["phonon_angular_momentum"].get<std::vector<double>>(), ","));
+  }
+}
+
+void print_densities(const Json& densities) {
+  fmt::print("modes,frequency_THz,states_per_THz\n");
+  for (const char* name : {"magnons", "phonons"}) {
+    const Json& density = densities[name];
+    for (int n = 0; n < density_bins && !density.is_null(); ++n)
+      fmt::print("{},{:.6f},{:.6e}\n", name, density["frequency_THz"][n].get<double>(),
+                 density["states_per_THz"][n].get<double>());
+  }
+}
+
 void run(const Arguments& arguments) {
   const Parameters parameters = arguments.input.read_and_report();
-  const auto corners = arguments.path ? parse_path(parameters.crystal, *arguments.path)
-                                      : standard_path(parameters.crystal);
-  const Json bands =
-      spectrum_json(parameters, sample_path(corners, arguments.steps), arguments.direction);
+  const auto& plot = arguments.path.plot;
+  if (plot) detail::require_not_input(*plot, parameters.provenance.input_paths());
+  SpectrumExtras extras;
+  if (arguments.input.json || plot) extras = SpectrumExtras::affordable(parameters.crystal);
+  extras.crossings = extras.crossings || arguments.table == Table::crossings;
+  extras.densities = extras.densities || arguments.table == Table::densities;
+  extras.mesh = arguments.mesh;
+  const Json bands = spectrum_json(parameters, arguments.path.sampled(parameters.crystal),
+                                   arguments.waves, extras);
   const bool no_bands = bands["magnons_THz"].is_null() && bands["phonons_THz"].is_null();
   if (no_bands && spin_sites(parameters.crystal).kept.empty())
     throw Error("there are no bands to compute: " + without_spins(parameters.crystal),
@@ -120,16 +232,22 @@ void run(const Arguments& arguments) {
   if (no_bands)
     throw Error("there are no bands to compute",
                 "magnons need pairs and --moment; phonons need --elastic or --force-constants");
+  if (arguments.table == Table::crossings && bands["crossings"].is_null() && !arguments.input.json)
+    throw Error("avoided crossings are not available",
+                "they need moments, a lattice and spin-lattice tensors");
   print_labelled(stderr, "MODEL", parameters.provenance.models);
   print_labelled(stderr, "note", bands["notes"].get<std::vector<std::string>>());
+  if (plot) write_page(*plot, arguments.input.path, {{"spectrum", bands}});
   if (arguments.input.json) return print_json(bands);
-  print_table(bands);
+  if (arguments.table == Table::crossings) return print_crossings(bands["crossings"]);
+  if (arguments.table == Table::densities) return print_densities(bands["densities"]);
+  print_bands(bands);
 }
 
 }  // namespace
 
 Json spectrum_json(const Parameters& parameters, const std::vector<PathPoint>& path,
-                   const Vec3& direction) {
+                   const WaveSettings& waves, const SpectrumExtras& extras) {
   const Crystal& crystal = parameters.crystal;
   bool has_moments = true;
   bool has_masses = true;
@@ -137,19 +255,14 @@ Json spectrum_json(const Parameters& parameters, const std::vector<PathPoint>& p
     has_moments = has_moments && crystal.mean_moment(site);
     has_masses = has_masses && crystal.mean_mass(site);
   }
-  Json bands{{"magnons_THz", nullptr},
-             {"phonons_THz", nullptr},
-             {"hybrid_THz", nullptr},
-             {"spin_weight", nullptr},
-             {"lattice_weight", nullptr},
-             {"notes", Json::array()},
-             {"models", parameters.provenance.models},
-             {"warnings", parameters.provenance.warnings}};
+  Json bands = waves.describe(parameters, path);
+  for (const char* key :
+       {"magnons_THz", "phonons_THz", "hybrid_THz", "spin_weight", "lattice_weight",
+        "magnon_angular_momentum", "spin_angular_momentum", "phonon_angular_momentum", "crossings"})
+    bands[key] = nullptr;
+  bands["densities"] = {{"magnons", nullptr}, {"phonons", nullptr}};
   const auto constants = force_constants(crystal, parameters.lattice);
   for (const PathPoint& point : path) {
-    bands["labels"].push_back(point.label);
-    bands["position"].push_back(point.position);
-    bands["wave_vectors"].push_back(point.wave_vector);
     if (has_masses && !constants.empty())
       bands["phonons_THz"].push_back(phonon_frequencies(crystal, constants, point.wave_vector));
   }
@@ -164,15 +277,23 @@ Json spectrum_json(const Parameters& parameters, const std::vector<PathPoint>& p
   if (spins.kept.empty()) {
     bands["notes"].push_back("magnons are not available: " + without_spins(crystal));
   } else if (has_moments && runnable && !parameters.couplings.pairs.empty()) {
-    add_spin_bands(bands, parameters, path, direction);
+    add_spin_bands(bands, parameters, path, waves, extras);
   } else {
     bands["notes"].push_back(
         "magnons are not available: they need moments, pair couplings, and any spin-lattice "
         "tensors in full");
   }
+  if (extras.densities && bands["magnons_THz"].is_null() && !bands["phonons_THz"].is_null())
+    bands["densities"]["phonons"] =
+        density_json(sldsim::LinearModes(bare_lattice(parameters), waves.direction)
+                         .phonon_density(density_mesh(crystal, extras), density_bins));
   if (bands["phonons_THz"].is_null())
     bands["notes"].push_back(
         "phonons are not available: they need masses, and --elastic or --force-constants");
+  for (const std::string kind : {"magnons", "phonons"}) {
+    if (extras.densities && !bands[kind + "_THz"].is_null() && bands["densities"][kind].is_null())
+      bands["notes"].push_back("the density of " + kind + " is not available: some are unstable");
+  }
   if (is_alloy(crystal))
     bands["notes"].push_back("the alloy is taken as its virtual crystal, without disorder");
   return bands;
@@ -180,17 +301,23 @@ Json spectrum_json(const Parameters& parameters, const std::vector<PathPoint>& p
 
 Command spectrum_command() {
   const auto a = std::make_shared<Arguments>();
+  const auto table = [a](const std::string& value) {
+    a->table = static_cast<Table>(to_choice(value, {"bands", "crossings", "densities"}));
+  };
+  const auto mesh = [a](const std::string& value) {
+    a->mesh = to_count(value);
+    if (*a->mesh > 200) throw UsageError("it must be at most 200");
+  };
   return {
       "spectrum",
-      "Compute magnon, phonon and hybrid bands, as CSV or JSON",
-      {"sldparam spectrum Fe.sld.h5 > bands.csv",
+      "Compute magnon, phonon and hybrid bands, their chirality, crossings and densities",
+      {"sldparam spectrum Fe.sld.h5 --plot bands.html > bands.csv",
+       "sldparam spectrum Fe.sld.h5 --table crossings --without slc_dmi",
        "sldparam spectrum Fe.sld.h5 --path \"G H N:0,0,0.5\" --direction 1,1,1 --json"},
-      a->input.with({{"--path", "CORNERS",
-                      "standard labels, or LABEL:a,b,c in reciprocal cell vectors", text(a->path)},
-                     {"--steps", "N", "between two corners (default 40)",
-                      [a](const std::string& value) { a->steps = to_count(value); }},
-                     {"--direction", "X,Y,Z", "of the ordered spins (default z)",
-                      [a](const std::string& value) { a->direction = to_direction(value); }}}),
+      a->input.with(a->waves.with(a->path.with(
+          {{"--table", "KIND", "the CSV table: bands (the default), crossings or densities", table},
+           {"--mesh", "N", "divisions of the zone for the densities (default 32 for one site)",
+            mesh}}))),
       [a] { run(*a); }};
 }
 

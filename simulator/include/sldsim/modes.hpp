@@ -1,16 +1,45 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
+#include "sldparam/analysis/band_path.hpp"
 #include "sldparam/model/parameters.hpp"
 
 namespace sldsim {
 
+/// Angular momenta are those of one quantum, in ħ. They are empty for a mode that is unstable or
+/// has no frequency. Degenerate modes are combined so that their sum along the spins' direction is
+/// definite.
 struct Mode {
   double frequency = 0;    ///< THz; negative for a mode that lowers the energy or grows
   double spin_weight = 0;  ///< the spins' share of the mode's action; the rest is the lattice's
+  /// Along the spins' direction. A moment points against its angular momentum, so the magnon of a
+  /// ferromagnet has +1.
+  std::optional<double> spin_angular_momentum = {};
+  std::optional<sldparam::Vec3> phonon_angular_momentum = {};  ///< Σ u × p
 };
+
+/// A place where a magnon and a phonon would cross, and mix.
+struct AvoidedCrossing {
+  double position = 0;         ///< along the path, 1/Å
+  sldparam::Vec3 wave_vector;  ///< Cartesian, 1/Å
+  sldparam::Vec3 tangent;      ///< the path's direction
+  double frequency = 0;        ///< THz
+  double gap = 0;              ///< THz: twice the coupling of the two
+  double width = 0;            ///< 1/Å: over this distance, the two unmixed bands part by the gap
+  double spin_angular_momentum = 0;        ///< of the magnon, as in `Mode`
+  sldparam::Vec3 phonon_angular_momentum;  ///< of the phonon that takes part
+};
+
+/// The means over equal bins, which start at zero.
+struct DensityOfStates {
+  std::vector<double> frequencies;  ///< THz, at the centres
+  std::vector<double> states;       ///< per cell and THz
+};
+
+struct Curvature;
 
 /// Small oscillations about the collinear reference order on the ideal lattice. The curvature
 /// is that of the simulator's invariant Hamiltonian.
@@ -18,6 +47,9 @@ struct Mode {
 class LinearModes {
  public:
   LinearModes(const sldparam::Parameters& parameters, const sldparam::Vec3& direction);
+  /// With an applied field along the direction, in T.
+  LinearModes(const sldparam::Parameters& parameters, const sldparam::Vec3& direction,
+              double field);
   ~LinearModes();
 
   /// With the lattice frozen. Wave vectors are Cartesian, in 1/Å, for exp(i(q·r − ωt)).
@@ -28,8 +60,16 @@ class LinearModes {
   /// zero.
   [[nodiscard]] double residual_torque() const;
 
+  /// In their order along a sampled path. Crossings without a gap are left out, and so are the
+  /// stretches of the path that have an unstable mode.
+  [[nodiscard]] std::vector<AvoidedCrossing> crossings(
+      const std::vector<sldparam::PathPoint>& path) const;
+  /// Of the unmixed modes, by tetrahedra on `mesh`³ points. Empty if there are none, or if one is
+  /// unstable.
+  [[nodiscard]] std::optional<DensityOfStates> magnon_density(int mesh, int bins) const;
+  [[nodiscard]] std::optional<DensityOfStates> phonon_density(int mesh, int bins) const;
+
  private:
-  struct Curvature;
   std::unique_ptr<Curvature> curvature_;
 };
 

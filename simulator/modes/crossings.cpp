@@ -1,0 +1,144 @@
+// Where an unmixed magnon meets phonons, their couplings g = X† K U split it from one combination
+// of them, Σ g* U, by 2 √(Σ |g|²). The other combinations pass through.
+
+#include <algorithm>
+
+#include "modes/bare_modes.hpp"
+
+namespace sldsim {
+namespace {
+
+// Relative to the frequency: a smaller gap is the noise of finite differences.
+constexpr double least_gap = 1e-8;
+
+class CrossingFinder {
+ public:
+  explicit CrossingFinder(const Curvature& curvature) : curvature_(curvature), modes_(curvature) {}
+
+  // Bands may cross twice within a step, and do so close to Γ, so the step is divided: evenly, and
+  // by halves towards an end that is a corner.
+  void search(const sldparam::PathPoint& from, const sldparam::PathPoint& to) {
+    if (to.position <= from.position) return;
+    from_ = from;
+    tangent_ = normalized(to.wave_vector - from.wave_vector);
+    const double length = norm(to.wave_vector - from.wave_vector);
+    const int pieces = std::max(2, static_cast<int>(length / 0.02));
+    std::vector<double> stops;
+    for (int n = 0; n <= pieces; ++n) stops.push_back(length * n / pieces);
+    for (int halvings = 1; halvings < 12; ++halvings) {
+      const double near = std::ldexp(length / pieces, -halvings);
+      if (!from.label.empty()) stops.push_back(near);
+      if (!to.label.empty()) stops.push_back(length - near);
+    }
+    std::ranges::sort(stops);
+    std::vector<double> before = detunings(0);
+    for (std::size_t n = 1; n < stops.size(); ++n) {
+      std::vector<double> after = detunings(stops[n]);
+      for (std::size_t pair = 0; pair < std::min(before.size(), after.size()); ++pair) {
+        if ((before[pair] < 0) != (after[pair] < 0))
+          locate(pair, stops[n - 1], stops[n], before[pair], after[pair]);
+      }
+      before = std::move(after);
+    }
+  }
+
+  std::vector<AvoidedCrossing> found;
+
+ private:
+  [[nodiscard]] Vec3 wave_vector(double distance) const {
+    return from_.wave_vector + distance * tangent_;
+  }
+
+  // ω − Ω for each magnon and each phonon, or nothing if one is unstable.
+  std::vector<double> detunings(double distance) {
+    const Vec3 point = point_of(curvature_.crystal, wave_vector(distance));
+    std::vector<double> result;
+    if (!modes_.try_solve(Particle::magnon, point, magnons_) ||
+        !modes_.try_solve(Particle::phonon, point, phonons_))
+      return result;
+    for (std::size_t m = magnons_.first_mode(); m < magnons_.size(); ++m) {
+      for (std::size_t p = phonons_.first_mode(); p < phonons_.size(); ++p)
+        result.push_back(magnons_.frequencies[m] - phonons_.frequencies[p]);
+    }
+    return result;
+  }
+
+  void locate(std::size_t pair, double low, double high, double at_low, double at_high) {
+    double slope = 0;
+    for (int n = 0; n < 26; ++n) {
+      if (n == 6) slope = std::abs(at_high - at_low) / (high - low);
+      const double middle = (low + high) / 2;
+      const std::vector<double> here = detunings(middle);
+      if (here.empty()) return;
+      const bool raises_low = (here[pair] < 0) == (at_low < 0);
+      (raises_low ? low : high) = middle;
+      (raises_low ? at_low : at_high) = here[pair];
+    }
+    describe(magnons_.first_mode() + pair / phonons_.first_mode(),
+             phonons_.first_mode() + pair % phonons_.first_mode(), low, slope);
+  }
+
+  // In 1/ps.
+  [[nodiscard]] Complex coupling(std::span<const Complex> mixing, std::size_t magnon,
+                                 std::size_t phonon) const {
+    Complex sum;
+    for (std::size_t n = 0; n < mixing.size(); ++n)
+      sum += std::conj(magnons_.amplitude(magnon)[n / phonons_.variables]) * mixing[n] *
+             phonons_.amplitude(phonon)[n % phonons_.variables];
+    return sum / sldparam::units::hbar;
+  }
+
+  // A magnon meets all phonons at once that lie closer together than their coupling. Each of those
+  // finds the same crossing, which the lowest one reports.
+  void describe(std::size_t magnon, std::size_t phonon, double distance, double slope) {
+    const double omega = magnons_.frequencies[magnon];
+    if (omega < 100 * modes_.pinning() * magnons_.deflection(magnon)) return;
+    const auto mixing = modes_.mixing(point_of(curvature_.crystal, wave_vector(distance)));
+    const double own = std::abs(coupling(mixing, magnon, phonon));
+    std::vector<Complex> partner(phonons_.variables);
+    double squared = 0;
+    for (std::size_t p = phonons_.first_mode(); p < phonons_.size(); ++p) {
+      const Complex g = coupling(mixing, magnon, p);
+      const double apart = std::abs(phonons_.frequencies[p] - phonons_.frequencies[phonon]);
+      if (apart > std::max({own, std::abs(g), 1e-7 * omega})) continue;
+      if (p < phonon) return;
+      squared += std::norm(g);
+      for (std::size_t n = 0; n < partner.size(); ++n)
+        partner[n] += std::conj(g) * phonons_.amplitude(p)[n];
+    }
+    const double gap = 2 * std::sqrt(squared);
+    if (gap < least_gap * omega) return;
+
+    // L = ħ Im(e* × e)
+    Vec3 circulation;
+    double length = 0;
+    for (std::size_t n = 0; n < partner.size(); ++n) {
+      const std::size_t first = n - n % 3;
+      circulation[static_cast<int>(n % 3)] +=
+          2 * (std::conj(partner[first + (n + 1) % 3]) * partner[first + (n + 2) % 3]).imag();
+      length += std::norm(partner[n]);
+    }
+    found.push_back({from_.position + distance, wave_vector(distance), tangent_,
+                     omega / (2 * std::numbers::pi), gap / (2 * std::numbers::pi), gap / slope,
+                     magnons_.spins[magnon], circulation / length});
+  }
+
+  const Curvature& curvature_;
+  BareModes modes_;
+  Waves magnons_, phonons_;
+  sldparam::PathPoint from_;
+  Vec3 tangent_;
+};
+
+}  // namespace
+
+std::vector<AvoidedCrossing> LinearModes::crossings(
+    const std::vector<sldparam::PathPoint>& path) const {
+  if (curvature_->spin_variables == 0 || curvature_->lattice_variables == 0) return {};
+  CrossingFinder finder(*curvature_);
+  for (std::size_t n = 1; n < path.size(); ++n) finder.search(path[n - 1], path[n]);
+  std::ranges::stable_sort(finder.found, {}, &AvoidedCrossing::position);
+  return finder.found;
+}
+
+}  // namespace sldsim

@@ -1,0 +1,131 @@
+#include <fmt/format.h>
+
+#include <memory>
+
+#include "sldparam/commands.hpp"
+#include "sldparam/detail/output_file.hpp"
+#include "sldparam/input_arguments.hpp"
+#include "sldparam/text_output.hpp"
+#include "sldparam/wave_arguments.hpp"
+#include "sldsim/simulation.hpp"
+
+namespace sldparam::cli {
+namespace {
+
+enum class Table { constants, path, zone };
+
+struct Arguments {
+  InputArguments input;
+  PathArguments path{{}, 10};
+  WaveSettings waves;
+  LifetimeSettings settings;
+  Table table = Table::constants;
+};
+
+void print_row(const std::string& name, const Json& values, bool percent = false) {
+  fmt::print("{:<22}", name);
+  for (const char* key : constant_keys) {
+    if (!values.contains(key)) continue;
+    if (values[key].is_null()) {
+      fmt::print("{:>16}", "not available");
+    } else if (percent) {
+      fmt::print("{:>14.1f} %", 100 * values[key].get<double>());
+    } else {
+      fmt::print("{:>16.3e}", values[key].get<double>());
+    }
+  }
+  fmt::print("\n");
+}
+
+void print_constants(const Json& result) {
+  fmt::print("{:<22}{:>16}{:>16}{:>16}{:>16}\n", "", "G_mp", "ang. momentum", "spin conduct.",
+             "damping");
+  fmt::print("{:<22}{:>16}{:>16}{:>16}{:>16}\n",
+             result["occupations"].get<std::string>() + " occupations", "W/(m^3 K)", "J/(m^3 K)",
+             "1/m^3", "alpha");
+  for (const Json& row : result["by_temperature"])
+    print_row(fmt::format("total at {:g} K", row["temperature_K"].get<double>()), row);
+  fmt::print("\nat {:g} K, each part as the only coupling; parts interfere, and need not add up\n",
+             result["temperature_K"].get<double>());
+  for (const auto& [name, values] : result["parts"].items()) print_row("  " + name, values);
+  fmt::print("\nby process\n");
+  for (const auto& [name, values] : result["processes"].items()) print_row("  " + name, values);
+  fmt::print("\nby mesh, with {} symmetry operations\n", result["symmetry_operations"].get<int>());
+  for (const Json& step : result["convergence"])
+    print_row(fmt::format("  {} ({} points)", step["mesh"].get<int>(), step["points"].get<int>()),
+              step);
+  print_row("  last change", result["mesh_change"], true);
+}
+
+// One row for each mode of each point.
+void print_rates(const Json& rates, const std::string& header,
+                 const std::function<std::string(std::size_t)>& columns_of) {
+  fmt::print("{},kind,branch,frequency_THz,rate_per_ps,{}\n", header,
+             fmt::join(sldsim::coupling_part_names, ","));
+  for (const std::string kind : {"magnon", "phonon"}) {
+    const Json& modes = rates[kind + "s"];
+    for (std::size_t point = 0; point < modes["frequency_THz"].size(); ++point) {
+      for (std::size_t n = 0; n < modes["frequency_THz"][point].size(); ++n) {
+        fmt::print("{},{},{},{:.6f},{:.6e}", columns_of(point), kind, n + 1,
+                   modes["frequency_THz"][point][n].get<double>(),
+                   modes["rate_per_ps"][point][n].get<double>());
+        for (const Json& part : modes["parts"])
+          fmt::print(",{:.6e}", part.is_null() ? std::nan("") : part[point][n].get<double>());
+        fmt::print("\n");
+      }
+    }
+  }
+}
+
+void run(const Arguments& arguments) {
+  const Parameters parameters = arguments.input.read_and_report();
+  const auto& plot = arguments.path.plot;
+  if (plot) detail::require_not_input(*plot, parameters.provenance.input_paths());
+  const bool json = arguments.input.json;
+  std::vector<PathPoint> path = arguments.path.sampled(parameters.crystal);
+  if (!json && !plot && arguments.table != Table::path) path.clear();
+  const Json result = lifetimes_json(parameters, path, arguments.waves, arguments.settings);
+
+  const bool csv = arguments.table != Table::constants;
+  std::FILE* remarks = json || csv ? stderr : stdout;
+  print_labelled(remarks, "MODEL", parameters.provenance.models);
+  if (json || result["parts"].is_null()) {
+    if (json) print_json(result);
+  } else if (arguments.table == Table::path) {
+    print_rates(result, path_header, [&](std::size_t n) { return path_columns(result, n); });
+  } else if (arguments.table == Table::zone) {
+    const Json& zone = result["zone"];
+    print_rates(zone, "weight,qx,qy,qz", [&](std::size_t n) {
+      return fmt::format("{:.6e},{:.6f}", zone["weights"][n].get<double>(),
+                         fmt::join(zone["wave_vectors"][n].get<std::vector<double>>(), ","));
+    });
+  } else {
+    print_constants(result);
+  }
+  print_labelled(remarks, "note", result["notes"].get<std::vector<std::string>>());
+  if (plot) write_page(*plot, arguments.input.path, {{"lifetimes", result}});
+}
+
+}  // namespace
+
+Command lifetimes_command() {
+  const auto a = std::make_shared<Arguments>();
+  const auto table = [a](const std::string& value) {
+    a->table = static_cast<Table>(to_choice(value, {"constants", "path", "zone"}));
+    a->settings.over_zone = a->table == Table::zone;
+  };
+  return {"lifetimes",
+          "Compute magnon-phonon rates, G_mp, angular-momentum transfer and the lattice's damping",
+          {"sldparam lifetimes Fe.sld.h5 --temperature 300,100,200 --plot rates.html",
+           "sldparam lifetimes Fe.sld.h5 --occupations classical --table path > rates.csv"},
+          a->input.with(a->waves.with(a->path.with(a->settings.with(
+              {{"--table", "KIND",
+                "constants (the default), or each mode's rate as CSV: path or zone", table},
+               {"--no-symmetry", "", "visit every point of the zone",
+                [a](const std::string&) { a->settings.options.use_symmetry = false; }},
+               {"--threads", "N", "default: all cores",
+                [](const std::string& value) { sldsim::set_thread_count(to_count(value)); }}})))),
+          [a] { run(*a); }};
+}
+
+}  // namespace sldparam::cli
