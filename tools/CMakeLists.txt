@@ -41,9 +41,11 @@ target_link_libraries(sldparam PRIVATE sldparam::electrons)
 
 # The report's page, script and plotting library are compiled in.
 file(READ sldparam/report/page.html report_page)
+file(READ sldparam/report/waves.js report_waves)
 file(READ sldparam/report/page.js report_script)
 file(READ ${CHART_JS} chart_library)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS sldparam/report/page.html sldparam/report/page.js)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
+  sldparam/report/page.html sldparam/report/page.js sldparam/report/waves.js)
 configure_file(sldparam/report/assets.hpp.in generated/report_assets.hpp @ONLY)
 
 if(SLDPARAM_MPI)

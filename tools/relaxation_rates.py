@@ -21,7 +21,8 @@ from numpy.typing import NDArray
 ROOT = Path(__file__).resolve().parent.parent
 BOLTZMANN, HBAR, PASCAL = 0.08617333262, 0.6582119570, 1.602176634e8
 SPACING, MOMENT, G_FACTOR = 2.5, 2.0, 2.00231930436
-STEP = 0.002
+STEP, FRAME = 0.004, 0.5
+SIGNS = list(product([1, -1], repeat=3))
 
 Array = NDArray[Any]
 
@@ -52,9 +53,9 @@ class Model:
 
 
 MODELS = {
-    "ferromagnet": Model(-2, ["--dj-dr", "12"], 16),
-    "antiferromagnet": Model(3, ["--dj-dr", "-12"], 13),
-    "anisotropic": Model(-2, ["--neel", "40,80", "--anisotropy", "1"], 16),
+    "ferromagnet": Model(-2, ["--dj-dr", "24"], 16),
+    "antiferromagnet": Model(1.2, ["--dj-dr", "-12"], 13),
+    "anisotropic": Model(-2, ["--neel", "20,40", "--anisotropy", "1"], 16),
 }
 
 
@@ -80,7 +81,7 @@ class Study:
 
     def heat(self, spins: float, lattice: float, seed: int) -> None:
         self.run(
-            2,
+            2.0,
             thermostat__damping=0.7,
             thermostat__friction=15,
             thermostat__spin_temperature=spins,
@@ -93,11 +94,12 @@ class Study:
         options = ["--occupations", "classical", "--temperature", temperature, "--mesh", 16]
         return self.call("sldparam", "lifetimes", "model.h5", *options, "--path", corners)
 
-    def relaxation(self, runs: int, spins: float = 2, lattice: float = 6) -> dict[str, list[float]]:
-        """The flow into the spins during the first picosecond after the baths are taken away.
+    def relaxation(self, runs: int, spins: float = 0.5, lattice: float = 3) -> dict[str, list[float]]:
+        """The flow into the spins at the moment when the baths are taken away.
 
         Classical flows are exactly linear in the difference of the temperatures. Their constants
-        grow as the spins' temperature, except that of the conversion.
+        grow as the spins' temperature, except that of the conversion. The magnons soon cease to be
+        thermal, so a parabola through the first picosecond gives the slope at the start.
         """
         theory = self.theory(spins)
         atoms = self.cells**3 * self.info["sites"]
@@ -108,7 +110,9 @@ class Study:
         ratios: dict[str, list[float]] = {key: [] for key in keys}
         for seed in range(1, runs + 1):
             self.heat(spins, lattice, seed)
-            self.run(1, initial__state="start.xyz", output__every=10, output__observables="run.csv")
+            self.run(
+                1.2, initial__state="start.xyz", output__every=10, output__observables="run.csv"
+            )
             rows = np.genfromtxt(self.folder / "run.csv", delimiter=",", names=True)
             energy = rows["exchange"] + rows["anisotropy"] - ground
             warmth = energy / (atoms * BOLTZMANN)
@@ -118,14 +122,16 @@ class Study:
                 conversion = theory["processes"]["conversion"][key]
                 constant = conversion + (theory[key] - conversion) * warmth / spins
                 flow = volume / PASCAL * constant * difference
-                ratios[key].append((gain[-1] - gain[0]) / (flow.mean() * rows["time"][-1]))
+                expected = np.cumsum([0, *(flow[1:] + flow[:-1]) / 2 * np.diff(rows["time"])])
+                # The first rows hold the decay of what the baths did to the interaction energy.
+                ratios[key].append(np.polyfit(expected[3:], gain[3:], 2)[1])
         return {key: compared(theory[key], theory[key] * np.array(ratios[key])) for key in keys}
 
-    def linewidth(self, time: float, temperature: float = 6) -> dict[str, list[float]]:
-        """The decay of the autocorrelation of one magnon, in each of its symmetric copies."""
+    def linewidth(self, time: float, temperature: float = 2) -> dict[str, list[float]]:
+        """The decay of the autocorrelation of one magnon in equilibrium, over its 48 copies."""
         self.heat(temperature, temperature, 1)
         outputs = {"output__trajectory": "run.h5md", "output__observables": "run.csv"}
-        self.run(time, initial__state="start.xyz", output__every=round(0.5 / STEP), **outputs)
+        self.run(time, initial__state="start.xyz", output__every=round(FRAME / STEP), **outputs)
         rows = np.genfromtxt(self.folder / "run.csv", delimiter=",", names=True)
         with h5py.File(self.folder / "run.h5md") as file:
             spins = next(iter(file["particles"].values()))["spin/value"][()]
@@ -135,17 +141,24 @@ class Study:
         steps = np.array([3, 5, 6]) * self.cells // 16
         corner = "k:" + ",".join(map(str, steps / self.cells))
         theory = self.theory(rows["T_lattice"].mean(), corner)["magnons"]["rate_per_ps"][0][0]
-        first, last = 1, 1 + round(1.5 / theory / 0.5)
-        rates = []
-        for order in permutations(steps):
-            for signs in product([1, -1], repeat=2):
-                point = np.array(order) * [*signs, 1]
-                pair = np.array([waves[(slice(None), *(sign * point))] for sign in (1, -1)])
-                early, late = (
-                    np.abs(np.mean(pair[:, lag:] * pair[:, :-lag].conj())) for lag in (first, last)
-                )
-                rates.append(2 * np.log(early / late) / (0.5 * (last - first)))
-        return {"rate_per_ps": compared(theory, np.array(rates))}
+        points = [order * np.array(signs) for order in permutations(steps) for signs in SIGNS]
+        copies = np.array([waves[(slice(None), *point)] for point in points])
+        lags = (1, 1 + round(0.5 / (theory * FRAME)))
+        sums = np.array(
+            [
+                [(late * early.conj()).sum(1), (abs(late) ** 2 + abs(early) ** 2).sum(1)]
+                for late, early in ((copies[:, lag:], copies[:, :-lag]) for lag in lags)
+            ]
+        )
+
+        def rate(pooled: Array) -> Any:
+            early, late = abs(pooled[:, 0] / pooled[:, 1])
+            return 2 * np.log(early / late) / (FRAME * (lags[1] - lags[0]))
+
+        # The jackknife's pseudo-values, which leave out one copy at a time.
+        whole = sums.sum(2)
+        samples = len(points) * rate(whole) - (len(points) - 1) * rate(whole[..., None] - sums)
+        return {"rate_per_ps": compared(theory, samples)}
 
 
 def compared(theory: float, samples: Array) -> list[float]:
@@ -156,7 +169,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--programs", type=Path, default=ROOT / "build/bin")
     parser.add_argument("--model", choices=MODELS, action="append", help="default: all")
-    parser.add_argument("--runs", type=int, default=16, help="of each relaxation")
+    parser.add_argument("--runs", type=int, default=32, help="of each relaxation")
     parser.add_argument("--time", type=float, default=200, help="ps, for the linewidth")
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()

@@ -29,7 +29,7 @@ struct Forms {
     const int spins = curvature.spin_variables;
     for (int n = 0; n < spins; ++n) {
       spin += static_cast<double>(curvature.signs[n]) * product(n, n);
-      action += Complex(0, n % 2 == 0 ? 1 : -1) * product(n, n ^ 1);
+      action += Complex(0, n % 2 == 0 ? -1 : 1) * product(n, n ^ 1);
     }
     for (int n = 0; n < lattice; ++n) {
       const int u = spins + n - n % 3;

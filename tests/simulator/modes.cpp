@@ -160,7 +160,8 @@ TEST_CASE(
     CHECK(*mode.spin_angular_momentum + sign * mode.phonon_angular_momentum->z ==
           Approx(1).epsilon(1e-4));
   }
-  CHECK(hybrid[1].spin_weight < 1e-6);
+  // It turns against the magnon, and gets only the share (gap/4ω)² of it, as anywhere else.
+  CHECK(hybrid[1].spin_weight < 1.1 * std::pow(crossing.gap / (4 * crossing.frequency), 2));
   CHECK(hybrid[1].phonon_angular_momentum->z == Approx(-sign).epsilon(1e-4));
 }
 

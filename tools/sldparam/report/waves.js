@@ -1,0 +1,122 @@
+// The sections of `spectrum` and `lifetimes`, drawn with the helpers of page.js.
+"use strict";
+
+const constantTitles = {
+  g_mp_W_per_m3K: "G_mp / (W/m³K)",
+  angular_momentum_rate_J_per_m3K: "angular momentum / (J/m³K)",
+  spin_conductance_per_m3: "spin conductance / m⁻³",
+  damping: "damping α",
+};
+const partTitles = {
+  slc_iso: "spin-lattice isotropic", slc_dia_a: "spin-lattice dia-a", slc_off_s: "spin-lattice off-s", slc_dmi: "spin-lattice DMI",
+  slc_on_site: "spin-lattice on-site", ssc_dia_a: "spin-spin dia-a", ssc_off_s: "spin-spin off-s", ssc_dmi: "spin-spin DMI",
+  ssc_on_site: "spin-spin on-site",
+};
+
+function pathScale({ position, labels }) {
+  const corners = position.map((value, n) => ({ value, name: labels[n] })).filter((corner) => corner.name);
+  return {
+    min: 0, max: position.at(-1),
+    afterBuildTicks: (scale) => { scale.ticks = corners.map(({ value }) => ({ value })); },
+    ticks: { autoSkip: false, callback: (value, n) => (corners[n].name === "G" ? "Γ" : corners[n].name) },
+  };
+}
+
+// One data set for each column of `rows`, which has a row for each x.
+const branches = (xs, rows, style) => rows[0].map((unused, n) => ({ data: rows.map((row, k) => ({ x: xs[k], y: row[n] })), ...style(n) }));
+const line = (color) => ({ showLine: true, pointRadius: 0, borderWidth: 2, backgroundColor: color });
+const blend = (from, to, share) => `rgb(${from.map((value, n) => Math.round(value + (to[n] - value) * share))})`;
+const [red, blue, grey] = [[209, 73, 91], [39, 103, 177], [190, 195, 202]];
+const alongSpins = (vector) => vector.reduce((sum, value, n) => sum + value * spectrum.direction[n], 0);
+
+function chiralityColor(momentum) {
+  const chirality = momentum ? alongSpins(momentum) : 0;
+  return blend(grey, chirality > 0 ? red : blue, Math.min(1, Math.abs(chirality)));
+}
+
+const byChirality = (xs, bands, pointRadius) => branches(xs, bands.hybrid_THz,
+  (n) => ({ pointRadius, borderWidth: 0, backgroundColor: bands.phonon_angular_momentum.map((row) => chiralityColor(row[n])) }));
+
+function showBands() {
+  add("h2", "Bands");
+  for (const note of spectrum.notes) add("p", note);
+  const { position, crossings } = spectrum;
+  const grid = newGrid();
+  const kinds = [["magnons", colors[1]], ["phonons", colors[0]]];
+  for (const [name, color] of kinds) {
+    const rows = spectrum[`${name}_THz`];
+    if (rows) plot(grid, name, "THz", branches(position, rows, () => line(color)), pathScale(spectrum));
+  }
+  for (const [name, color] of kinds) {
+    const density = spectrum.densities[name];
+    if (density) plot(grid, `${name} / THz`, "states per cell and THz", [curve(density.frequency_THz, density.states_per_THz, line(color))]);
+  }
+  if (!spectrum.hybrid_THz) return;
+  const phononRange = { max: Math.ceil(1.1 * Math.max(...spectrum.phonons_THz.map((row) => row.at(-1)))) };
+  plot(grid, "hybrid modes: red is spin, blue is lattice", "THz", branches(position, spectrum.hybrid_THz,
+    (n) => ({ pointRadius: 1.5, borderWidth: 0, backgroundColor: spectrum.spin_weight.map((row) => blend(blue, red, row[n])) })), pathScale(spectrum), phononRange);
+  const rings = { data: (crossings ?? []).map((c) => ({ x: c.position, y: c.frequency_THz })), pointRadius: 5, backgroundColor: "transparent", borderColor: "#1c2430" };
+  plot(grid, "hybrid modes by chirality, with rings at the avoided crossings", "THz", [rings, ...byChirality(position, spectrum, 1.5)], pathScale(spectrum), phononRange);
+  add("p", "Chirality is the phonon angular momentum along the spins: red is +ħ, blue is −ħ, and grey is none, as for a magnon or a linear phonon.");
+}
+
+function showCrossings() {
+  const { crossings, position, labels } = spectrum;
+  add("h2", "Avoided crossings");
+  if (!crossings?.length) {
+    add("p", crossings ? "There are none with a gap along this path." : "They are not available; see the notes on the bands.");
+    return;
+  }
+  const corners = labels.map((name, n) => ({ name: name === "G" ? "Γ" : name, at: position[n] })).filter((corner) => corner.name);
+  const stretch = (c) => `${corners.findLast(({ at }) => at <= c.position).name}–${(corners.find(({ at }) => at > c.position) ?? corners.at(-1)).name}`;
+  const grid = newGrid();
+  crossings.forEach((c, n) => {
+    if (!c.enlarged) return;
+    // Only the differences from the crossing's frequency would show on an axis.
+    const bands = { ...c.enlarged, hybrid_THz: c.enlarged.hybrid_THz.map((row) => row.map((f) => 1000 * (f - c.frequency_THz))) };
+    const reach = +(4000 * c.gap_THz).toPrecision(1);
+    plot(grid, `crossing ${n + 1}, on ${stretch(c)}: distance from it / Å⁻¹`, `GHz from ${rounded(c.frequency_THz)} THz`, byChirality(bands.offset, bands, 2.5),
+      { ticks: { callback: shown, maxTicksLimit: 5 } }, { min: -reach, max: reach });
+  });
+  table(["", "on", "q / Å⁻¹", "THz", "gap / GHz", "magnon's spin / ħ", "phonon's chirality / ħ"], crossings.map((c, n) => [n + 1, stretch(c),
+    rounded(cleaned(c.wave_vector, 1)), rounded(c.frequency_THz), rounded(1000 * c.gap_THz), +c.spin_angular_momentum.toFixed(3), +alongSpins(c.phonon_angular_momentum).toFixed(3)]));
+}
+
+// Logarithmic, over at most six decades.
+function rateScale(datasets) {
+  const largest = Math.max(...datasets.flatMap((set) => set.data.map(({ y }) => y ?? 0)));
+  if (!(largest > 0)) return {};
+  const max = 10 ** Math.ceil(Math.log10(largest));
+  for (const point of datasets.flatMap((set) => set.data)) if (!(point.y >= 1e-6 * max)) point.y = null;
+  const isDecade = (value) => Math.abs(Math.log10(value) - Math.round(Math.log10(value))) < 1e-6;
+  return { type: "logarithmic", max, ticks: { autoSkip: false, callback: (value) => (isDecade(value) ? value.toExponential(0) : null) } };
+}
+
+function showLifetimes() {
+  add("h2", "Lifetimes and coupling constants");
+  for (const note of lifetimes.notes) add("p", note);
+  if (!lifetimes.parts) return;
+  const keys = Object.keys(constantTitles);
+  const row = (name, values) => [name, ...keys.map((key) => (key in values ? rounded(values[key]) : ""))];
+  add("p", `By the golden rule at ${lifetimes.temperature_K} K, with ${lifetimes.occupations} occupations. Each part of Table I is taken as the only coupling. Parts interfere, so they need not add up.`);
+  table(["", ...Object.values(constantTitles)], [row("total", lifetimes),
+    ...Object.entries(lifetimes.parts).map(([name, values]) => row(partTitles[name], values)),
+    ...Object.entries(lifetimes.processes).map(([name, values]) => row(`all ${name}`, values)),
+    ...lifetimes.convergence.map((step) => row(`total on a mesh of ${step.mesh}³`, step))]);
+
+  const grid = newGrid();
+  const logPlot = (xTitle, yTitle, datasets, xScale) => plot(grid, xTitle, yTitle, datasets, xScale, rateScale(datasets));
+  for (const kind of ["magnons", "phonons"]) {
+    const rates = lifetimes[kind].rate_per_ps;
+    logPlot(`${kind}, by branch from the lowest`, "1/τ in 1/ps", branches(lifetimes.position, rates,
+      (n) => ({ showLine: true, pointRadius: 2, borderWidth: 1.5, label: rates[0].length <= colors.length ? String(n + 1) : "" })), pathScale(lifetimes));
+  }
+  const steps = [...lifetimes.by_temperature].sort((a, b) => a.temperature_K - b.temperature_K);
+  for (const key of keys.filter((name) => lifetimes[name] !== null && steps.length > 1)) {
+    const over = (value, style) => curve(steps.map((step) => step.temperature_K), steps.map((step) => Math.abs(value(step)[key])), { showLine: true, ...style });
+    const matters = (name) => steps.some((step) => Math.abs(step.parts[name][key]) > 1e-4 * Math.abs(step[key]));
+    logPlot("temperature / K", constantTitles[key], [
+      ...Object.keys(partTitles).map((name, n) => matters(name) && over((step) => step.parts[name], { label: partTitles[name], borderWidth: 1.5, pointRadius: 2, backgroundColor: colors[n] })).filter(Boolean),
+      over((step) => step, { label: "total", backgroundColor: "#1c2430", borderWidth: 3, pointRadius: 3 })]);
+  }
+}
