@@ -1,0 +1,75 @@
+#!/usr/bin/python3
+"""Measure how the cost of the dipolar field grows with the sample, in processor time on one core."""
+
+import json
+import math
+import os
+import resource
+import tempfile
+from pathlib import Path
+
+from run import BIN, ROOT, execute
+
+SHAPES = {"particle": "false", "film": "[true,true,false]", "bulk": "true"}
+EDGES = [12, 24, 48, 96]
+FILMS = {12: [16, 16, 8], 24: [40, 40, 8], 48: [120, 120, 8], 96: [320, 320, 8]}
+ATOM_STEPS = 2_000_000
+ROUNDS = 2
+
+
+def processor_seconds(*settings: str) -> tuple[float, dict[str, float], int]:
+    def used() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    before = used()
+    options = [f"--set={setting}" for setting in settings]
+    outcome = execute([BIN / "sldsim", "run", "case.toml", "--json", "--threads", 1, *options])
+    seconds, summary = used() - before, json.loads(outcome.output)
+    # The run reports its steps by the wall clock, which other jobs stretch.
+    summary["stretch"] = outcome.seconds / seconds
+    return seconds, summary, outcome.peak_bytes
+
+
+def cost(*settings: str) -> tuple[float, float, float]:
+    """For each atom: the seconds of a step and of the set-up, and the bytes at the peak."""
+    results = []
+    for _ in range(ROUNDS):
+        seconds, summary, peak = processor_seconds(*settings)
+        step = 1 / (summary["atom_steps_per_second"] * summary["stretch"])
+        atoms = summary["atoms"]
+        results.append((step, seconds / atoms - step * summary["steps"], peak / atoms))
+    return min(results)
+
+
+def main() -> None:
+    model = ROOT / "data/model/bcc_neel"
+    inputs = [model / "POSCAR", "--pairs", model / "pairs.csv", "--moment", "Fe=2.2"]
+    execute([BIN / "sldparam", "convert", *inputs, "-o", "model.h5"])
+    # With sub-steps, the runs with and without the field take the same path through the kernels.
+    Path("case.toml").write_text(
+        'parameters = "model.h5"\ninitial.order = "random"\noutput.every = 1000000\n'
+        'run = { lattice = "frozen", dt = 0.0004, spin_steps = 2 }\n'
+    )
+    print("sample       atoms  others/ns  dipolar/ns  per log2 N  set-up/us  B/atom")
+    for shape, periodic in SHAPES.items():
+        for edge in EDGES:
+            cells = FILMS[edge] if shape == "film" else [edge] * 3
+            atoms = math.prod(cells)
+            box = [f"sample.cells={cells}", f"sample.periodic={periodic}"]
+            box.append(f"run.steps={max(ATOM_STEPS // atoms, 6)}")
+            others = cost(*box)[0]
+            step, setup, memory = cost(*box, "hamiltonian.dipolar=true")
+            extra = 1e9 * (step - others)
+            large = f"{1e6 * setup:10.1f} {memory:7.0f}" if edge == EDGES[-1] else ""
+            print(
+                f"{shape:<9} {atoms:8} {1e9 * others:10.0f} {extra:11.0f} "
+                f"{extra / math.log2(atoms):11.1f} {large}",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        main()
