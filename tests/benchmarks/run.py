@@ -136,6 +136,8 @@ def compare(cases: list[Case]) -> None:
 
 
 def cube() -> None:
+    spin_bath: dict[str, object] = {"thermostat": "{temperature=0.5,damping=0.1}"}
+    lattice_frame: dict[str, object] = {"thermostat.frame": "lattice"}
     compare(
         [
             Case("paper's model, 32^3", 32, 200),
@@ -149,6 +151,8 @@ def cube() -> None:
                 100,
                 settings={"thermostat": "{temperature=0.5,damping=0.1,friction=0.1}"},
             ),
+            Case("  spin bath", 32, 100, settings=spin_bath),
+            Case("  in the lattice's frame", 32, 100, settings=spin_bath | lattice_frame),
             Case("  4^3, free", 4, 100_000, settings={"sample.periodic": "false"}),
             Case("  80^3", 80, 40),
             Case("  160^3", 160, 10),

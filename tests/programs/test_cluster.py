@@ -9,6 +9,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from drive_cases import DRIVES
 from mpi_launch import mpirun
 from pytest import approx
 
@@ -122,6 +123,21 @@ def test_ranks_give_one_trajectory(job, settings):
         results.append((job.trajectory(), summary["energy"]))
         assert results[-1][0] == approx(results[0][0], rel=0, abs=1e-12)
         assert results[-1][1] == approx(results[0][1], rel=1e-12)
+
+
+@pytest.mark.parametrize("drive", DRIVES.values(), ids=DRIVES)
+def test_ranks_agree_on_a_driven_run_and_resume_each_other(job, drive):
+    text = RUN.replace("damping = 0.1\nfriction = 0.5", "").replace("[6, 7, 9]", "[5, 4, 14]")
+    (job.folder / "run.toml").write_text(text)
+    settings = ["parameters=chiral.h5", "run.dt=0.001", *drive]
+    job.run(1, settings)
+    states, rows = job.trajectory(), np.loadtxt(job.folder / "run.csv", delimiter=",", skiprows=1)
+    job.run(4, [*settings, "run.steps=20"])
+    job.run(2, settings, "--resume")
+    assert job.trajectory() == approx(states, rel=0, abs=1e-10)
+    assert np.loadtxt(job.folder / "run.csv", delimiter=",", skiprows=1) == approx(
+        rows, rel=1e-9, abs=1e-7
+    )
 
 
 def test_midpoint_conserves_on_a_sphere_over_four_ranks(job):

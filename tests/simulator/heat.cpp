@@ -87,7 +87,6 @@ TEST_CASE("The spin bath in the lattice's frame heats spins and lattice to its t
     spins += now.spin_temperature / samples;
     lattice += now.lattice_temperature / samples;
   }
-  WARN("spins at " << spins << ", lattice at " << lattice);
   CHECK(spins == Approx(0.3).epsilon(0.01));
   // Sound without a curl is heated only through other modes, which makes the error 0.6 %.
   CHECK(lattice == Approx(0.3).epsilon(0.02));

@@ -185,7 +185,6 @@ TEST_CASE("A sound wave drives the resonance as continuum theory says, with its 
   const double torque = is_shear ? b.b2 * std::cos(2 * angle) - k_u : -b.b1 * std::sin(2 * angle);
   const double ratio =
       std::sqrt(tilt / driven_tilt(torque * strain / saturation, frequency, frequency, damping));
-  WARN("measured over predicted: " << ratio);
   CHECK(ratio == Approx(1).epsilon(0.02));
 }
 
