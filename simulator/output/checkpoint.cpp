@@ -72,13 +72,14 @@ void write_header(Hdf5Node& root, const System& system, const Progress& progress
   root.write_texts("array_names", names);
 }
 
-// A key that the file lacks came with a later release, and had its default then.
 void require_same_physics(const System& system, const Hdf5Node& settings) {
+  auto before = later_settings({});
   for (const auto& [key, value] : physical_settings(system)) {
-    if (!settings.has_attribute(key) || settings.text(key) == value) continue;
+    if (settings.has_attribute(key)) before[key] = settings.text(key);
+    if (!before.contains(key) || before[key] == value) continue;
     throw Error(system.config.where(key),
-                fmt::format("{} is {}, but was {} in the checkpoint {}", key, value,
-                            settings.text(key), settings.where().file),
+                fmt::format("{} is {}, but was {} in the checkpoint {}", key, value, before[key],
+                            settings.where().file),
                 "restore it; to go on with other settings, start a new run from output.final as "
                 "initial.state");
   }

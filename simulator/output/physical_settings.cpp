@@ -98,6 +98,21 @@ std::string digest_of(const System& system) {
 
 }  // namespace
 
+std::map<std::string, std::string> later_settings(const RunConfig& c) {
+  std::map<std::string, std::string> settings{
+      {"hamiltonian.dipolar", fmt::to_string(c.hamiltonian.dipolar)},
+      {"hamiltonian.demagnetizing_factors",
+       text_of(c.hamiltonian.demagnetizing_factors.value_or(Vec3{}))},
+      {"initial.spin_temperature", text_of(c.initial.spin_temperature)},
+      {"initial.lattice_temperature", text_of(c.initial.lattice_temperature)},
+      {"thermostat.frame", c.thermostat.frame == BathFrame::lattice ? "lattice" : "laboratory"},
+      {"thermostat.damping.envelope", text_of(c.thermostat.damping_envelope)},
+      {"thermostat.friction.envelope", text_of(c.thermostat.friction_envelope)},
+  };
+  add_drives(c, settings);
+  return settings;
+}
+
 std::map<std::string, std::string> physical_settings(const System& system) {
   const RunConfig& c = system.config;
   const Extent& extent = system.geometry.extent();
@@ -121,8 +136,6 @@ std::map<std::string, std::string> physical_settings(const System& system) {
       {"initial.relax", std::array{"none", "lattice", "spins", "all", "cell",
                                    "cell-and-spins"}[static_cast<int>(c.initial.relax)]},
       {"initial.temperature", text_of(c.initial.temperature)},
-      {"initial.spin_temperature", text_of(c.initial.spin_temperature)},
-      {"initial.lattice_temperature", text_of(c.initial.lattice_temperature)},
       {"run.integrator",
        std::array{"suzuki-trotter", "midpoint", "monte-carlo"}[static_cast<int>(c.run.integrator)]},
       {"run.lattice", c.run.moving_lattice ? "moving" : "frozen"},
@@ -135,11 +148,8 @@ std::map<std::string, std::string> physical_settings(const System& system) {
       {"thermostat.seed", fmt::to_string(c.thermostat.seed.value_or(c.initial.seed))},
       {"field.vector", text_of(c.field.vector)},
       {"field.envelope", text_of(c.field.envelope)},
-      {"thermostat.frame", c.thermostat.frame == BathFrame::lattice ? "lattice" : "laboratory"},
-      {"thermostat.damping.envelope", text_of(c.thermostat.damping_envelope)},
-      {"thermostat.friction.envelope", text_of(c.thermostat.friction_envelope)},
   };
-  add_drives(c, settings);
+  settings.merge(later_settings(c));
   return settings;
 }
 

@@ -42,6 +42,12 @@ def test_the_checkpoint_resumes_and_continues_the_trajectory(sldsim, version_1):
     assert resumed["errors"]["energy"] < 1e-3 * abs(resumed["energy"] - old[1][0])
 
 
+@pytest.mark.parametrize("setting", ["hamiltonian.dipolar=true", "thermostat.frame=lattice"])
+def test_the_checkpoint_had_the_default_of_a_later_key(sldsim, version_1, setting):
+    message = sldsim.run("run", "run.toml", "--resume", "--set", setting, status=1).stderr
+    assert setting.replace("=", " is ") + ", but was " in message
+
+
 def test_version_2_keeps_its_findings_and_terms_of_higher_order(sldparam, root):
     summary = sldparam.json("info", root / "tests/fixtures/version_2/higher_terms.h5")
     assert summary["cubic_anisotropy_J_m3"] == approx([48000, -1000])
