@@ -5,6 +5,7 @@
 
 #include "sample/grid.hpp"
 #include "sldparam/analysis/phonons.hpp"
+#include "terms/dipole_sum.hpp"
 
 namespace sldsim {
 namespace {
@@ -109,7 +110,12 @@ TimeScales::TimeScales(const Hamiltonian& hamiltonian, const Units& units, const
   }
   for (const SpinTerm& term : hamiltonian.terms)
     add(others, term, largest_stiffness(term) / (term.spins.on_site() ? 2 : 1));
+  // The dipoles add up to μ0 M to the field of a long wave.
+  double magnetization = 0;
+  for (int n = 0; n < sublattices_.size() && config.hamiltonian.dipolar; ++n)
+    magnetization += share(n) * sublattices_[n].moment / hamiltonian.crystal.volume();
   for (int n = 0; n < sublattices_.size(); ++n) {
+    others[n] += 4 * std::numbers::pi * dipolar_constant * magnetization * sublattices_[n].moment;
     const double slow = others[n] + sublattices_[n].zeeman * strongest_field(config.field);
     precession_ = std::max(precession_, (exchange[n] + slow) / sublattices_[n].spin_length);
     slow_terms_ = std::max(slow_terms_, slow / sublattices_[n].spin_length);

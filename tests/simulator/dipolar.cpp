@@ -1,4 +1,5 @@
 #include <catch2/catch.hpp>
+#include <numbers>
 
 #include "support/samples.hpp"
 #include "terms/dipole_sum.hpp"
@@ -144,6 +145,67 @@ TEST_CASE("A free particle turns by its shape anisotropy, and keeps its angular 
   CHECK(norm(end.total_angular_momentum - start.total_angular_momentum) < 1e-10);
   CHECK(norm(end.momentum) < 1e-10);
   CHECK(end.energies.total() == Approx(start.energies.total()).margin(1e-7).epsilon(0));
+}
+
+// ω = γ √((B + (N_y − N_z) μ0 M) (B + (N_x − N_z) μ0 M)), with the field and the spins along z.
+TEST_CASE("The uniform mode has Kittel's frequency") {
+  RunConfig config = with_dipoles(box({1, 1, 1}), {true, true, true});
+  Vec3 factors;
+  double tolerance = 0.01;
+  SECTION("in a box that stands for an ellipsoid") {
+    factors = {0.6, 0.3, 0.1};
+    config.hamiltonian.demagnetizing_factors = factors;
+    tolerance = 1e-4;
+  }
+  SECTION("in a film") {
+    factors = {1, 0, 0};
+    config.sample.cells = {24, 1, 1};
+    config.sample.periodic = {false, true, true};
+  }
+  SECTION("in a wire") {
+    factors = {0.5, 0.5, 0};
+    config.sample.shape = sldsim::Shape::cylinder;
+    config.sample.radius = 40;
+    config.sample.periodic = {false, false, true};
+  }
+  SECTION("in a sphere") {
+    factors = Vec3{1, 1, 1} / 3;
+    config.sample.shape = sldsim::Shape::sphere;
+    config.sample.radius = 8;
+    config.sample.periodic = {};
+  }
+  config.sample.supercell = std::array{Cell{0, 1, 1}, Cell{1, 0, 1}, Cell{1, 1, 0}};
+  config.field.vector = {0, 0, 1};
+  config.initial.spin = {0, 0.001, 1};
+  config.run.integrator = sldsim::Scheme::midpoint;
+  config.run.dt = 0.004;
+  const Crystal iron = bcc();
+  Simulation simulation(config, with_exchange(iron, {-3}));
+  const double start = simulation.observe().magnetization.y;
+  simulation.advance(500);
+  const sldsim::Observables end = simulation.observe();
+  const double found = std::acos(end.magnetization.y / start) / end.time;
+
+  const auto& atom = iron.sites[0].species[0];
+  const double saturation = 4e-7 * std::numbers::pi * *atom.moment * 9.2740100783e6 / iron.volume();
+  const double gamma = atom.g_factor * 0.0879410006;  // 1/(ps T)
+  CHECK(found == Approx(gamma * std::sqrt((1 + (factors.x - factors.z) * saturation) *
+                                          (1 + (factors.y - factors.z) * saturation)))
+                     .epsilon(tolerance));
+}
+
+TEST_CASE("The chosen step resolves spins that only their dipoles couple") {
+  RunConfig config = with_dipoles(box({4, 3, 3}));
+  config.initial.order = sldsim::SpinOrder::random;
+  config.run.dt = 0;
+  const auto spins_at = [&](double time) {
+    Simulation simulation(config, with_exchange(bcc(), {0}));
+    simulation.advance(std::llround(time / simulation.time_step().dt));
+    return std::pair{simulation.atoms(), simulation.observe().time};
+  };
+  const auto [chosen, time] = spins_at(10);
+  config.run.dt = time / 1000;
+  CHECK(relative_difference(spins_at(time).first, chosen, &AtomState::spin) < 3e-3);
 }
 
 TEST_CASE("Dipolar settings that cannot work are refused") {
