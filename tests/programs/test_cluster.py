@@ -140,12 +140,17 @@ def test_ranks_agree_on_a_driven_run_and_resume_each_other(job, drive):
     )
 
 
-def test_midpoint_conserves_on_a_sphere_over_four_ranks(job):
+@pytest.mark.parametrize(
+    "settings",
+    [["run.steps=200"], ["run.steps=5", "hamiltonian.dipolar=true"]],
+    ids=["exchange", "dipolar"],
+)
+def test_midpoint_conserves_on_a_sphere_over_four_ranks(job, settings):
     text = RUN.replace(
         "cells = [6, 7, 9]\nperiodic = [true, false, true]", 'shape = "sphere"\nradius = 9'
     )
     (job.folder / "run.toml").write_text(text)
-    summary = json.loads(job.run(4, CHIRAL + ["run.integrator=midpoint", "run.steps=200"]).stdout)
+    summary = json.loads(job.run(4, CHIRAL + ["run.integrator=midpoint", *settings]).stdout)
     assert summary["errors"]["angular_momentum"] / summary["atoms"] < 1e-12
 
 
@@ -181,6 +186,14 @@ def test_ranks_share_the_dipolar_field_and_the_recorders(job, box):
     job.run(2, settings, "--resume")
     for found, expected, relative in zip(results(), alone, (0, 2e-5, 1e-8)):
         assert found == approx(expected, rel=relative, abs=1e-11, nan_ok=True)
+
+
+def test_a_rank_may_be_left_without_a_slab_of_the_transforms(job):
+    settings = CHIRAL + ["sample.cells=[4,4,4]", "hamiltonian.dipolar=true", "run.steps=1"]
+    job.run(1, settings)
+    alone = job.trajectory()
+    job.run(8, settings)
+    assert job.trajectory() == approx(alone, rel=0, abs=1e-11)
 
 
 def test_memory_per_rank_falls(job):

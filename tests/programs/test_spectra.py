@@ -94,6 +94,15 @@ def test_the_structure_factor_is_that_of_the_trajectory(sldsim, folder, window):
         assert rows[name].T == approx(found.sum(axis=2), rel=1e-4)
 
 
+def test_the_spectrum_of_the_lattice_adds_up_to_equipartition(sldsim, folder):
+    """Each of the three modes of a wave vector has kT, half of it at positive frequencies."""
+    warm = ["thermostat.friction=20", "run.steps=3000", "structure_factor.start=500"]
+    sldsim("run", "run.toml", *options(*warm, "structure_factor.window=500", "profile.every=3000"))
+    rows = by_wave_vector(table(folder / "sqw.csv"))[2:]
+    areas = rows["lattice"].sum(axis=1) * rows["frequency"][0, 1]
+    assert areas.mean() == approx(1.5 * BOLTZMANN * 300, rel=0.15)
+
+
 def test_peaks_lie_on_the_bands_of_either_direction(sldparam, sldsim, tmp_path):
     """With a DM vector along the spins, a magnon is faster one way than the other."""
     (tmp_path / "POSCAR").write_text("sc\n2.5\n1 0 0\n0 1 0\n0 0 1\nFe\n1\nDirect\n0 0 0\n")
@@ -164,6 +173,23 @@ def test_one_slice_has_the_temperatures_of_the_sample(sldsim, folder):
     whole, only = table(folder / "run.csv")[-1], table(folder / "profile.csv")[-1]
     for name in ("T_spin", "T_lattice", "mz"):
         assert only[name] == approx(whole[name], rel=1e-8)
+
+
+def test_the_profile_shows_where_the_electrons_took_the_light(sldsim, folder):
+    """Without conduction or a noticeable bath, T² − T0² follows the absorption."""
+    (folder / "run.toml").write_text(
+        'parameters = "chiral.h5"\nrun = { dt = 0.001, steps = 20 }\nthermostat.friction = 1e-9\n'
+        "sample = { cells = [3, 3, 6], periodic = [true, true, false], "
+        "supercell = [[0, 1, 1], [1, 0, 1], [1, 1, 0]] }\n"
+        "electrons = { heat_capacity = 700, temperature = 300, conductivity = 0 }\n"
+        "laser = { fluence = 0.1, depth = 10, center = 0.01, width = 0.002 }\n"
+        'profile.file = "profile.csv"\n'
+    )
+    sldsim("run", "run.toml")
+    first, last = table(folder / "profile.csv").reshape(2, 6)
+    assert first["T_electron"] == approx(300)
+    slopes = np.diff(np.log(last["T_electron"] ** 2 - 300**2)) / np.diff(last["position"])
+    assert slopes == approx(1 / 10, rel=1e-4)
 
 
 def test_what_a_single_atom_lacks_is_left_empty(sldsim, folder):
