@@ -6,6 +6,12 @@
 namespace sldsim::stencil {
 namespace {
 
+// Plane by plane, so that the rows in use stay in the first cache. Within a plane the rows take
+// turns, so that additions to overlapping vectors need not wait for each other.
+std::array<int, 4> place_in_walk(const Neighbor& k) {
+  return {k.site, k.cell[2], k.cell[0], k.cell[1]};
+}
+
 class Compiler {
  public:
   Compiler(const Hamiltonian& hamiltonian, const Sublattices& sublattices,
@@ -27,16 +33,16 @@ class Compiler {
     centre().displacement = address_.at(3 * site);
     centre().presence = address_.at(site);
     arm({site, {}});
-    // The pairs point into it, so it must not move.
-    std::size_t rows = 0;
-    for (const PairTerms& pair : hamiltonian_.pairs[site]) rows += pair.first_order.size();
-    centre().dense_inputs = std::make_unique<std::vector<DenseInput>>();
-    centre().dense_inputs->reserve(rows);
-    for (const PairTerms& pair : hamiltonian_.pairs[site]) {
-      if (pair.spins.on_site()) {
-        add_on_site(pair);
+    std::vector<const PairTerms*> pairs;
+    for (const PairTerms& pair : hamiltonian_.pairs[site]) pairs.push_back(&pair);
+    std::ranges::stable_sort(pairs, {},
+                             [](const PairTerms* pair) { return place_in_walk(pair->spins.j); });
+    prepare_dense_pairs(pairs);
+    for (const PairTerms* pair : pairs) {
+      if (pair->spins.on_site()) {
+        add_on_site(*pair);
       } else {
-        add_pair(pair);
+        add_pair(*pair);
       }
     }
     std::stable_sort(centre().tensors.begin(), centre().tensors.end(),
@@ -191,9 +197,27 @@ class Compiler {
     exchange_.add_varying(pair, centre().coefficients[term.coefficient].stored);
   }
 
+  [[nodiscard]] bool has_dense_tensor(const PairTerms& pair) const {
+    return stencil_.polar && !pair.spins.on_site() && pair.second_order.empty() &&
+           pair.has_varying_anisotropy();
+  }
+
+  void prepare_dense_pairs(const std::vector<const PairTerms*>& pairs) {
+    std::vector<Neighbor> moved;
+    for (const PairTerms* pair : pairs) {
+      if (!has_dense_tensor(*pair)) continue;
+      for (const auto& row : pair->first_order) moved.push_back(row.k);
+    }
+    std::ranges::sort(moved, {}, place_in_walk);
+    for (const Neighbor& k : moved) local_displacement(k, 0);
+    // The pairs point into it, so it must not move.
+    centre().dense_inputs = std::make_unique<std::vector<DenseInput>>();
+    centre().dense_inputs->reserve(moved.size());
+  }
+
   void add_pair(const PairTerms& pair) {
     const bool varies = pair.has_varying_anisotropy();
-    const bool is_dense = varies && stencil_.polar && pair.second_order.empty();
+    const bool is_dense = has_dense_tensor(pair);
     add_exchange(pair, pair.isotropic, is_dense);
     if (stencil_.polar) rigid_.add(pair, pair.tensor);
     if (!varies && (pair.anisotropic() == Mat3{} || joins_twin(pair))) return;
@@ -306,11 +330,9 @@ class Compiler {
     arms_ = {{{i_, {}}, 0}};
   }
 
-  // Sorted so that additions to overlapping vectors lie far apart, and need not wait for each
-  // other.
   void add_targets() {
     std::vector<std::pair<Neighbor, int>> sorted(arms_.begin(), arms_.end());
-    std::ranges::stable_sort(sorted, {}, [](const auto& entry) { return entry.first.cell[0]; });
+    std::ranges::stable_sort(sorted, {}, [](const auto& entry) { return place_in_walk(entry.first); });
     for (const auto& [k, index] : sorted) {
       if (index > 0) centre().targets.emplace_back(index, address_.target(k));
     }

@@ -129,8 +129,15 @@ HWY_NOINLINE inline void pull_back_dense_tensor(const TensorPair& pair, const V3
         mul_add(by_part[8], column(8), mul_add(by_part[7], column(7), by_part[6] * column(6)));
     V3& own = by_local[input.local];
     V3& twin = by_local[input.twin];
-    own = own + (antisymmetric + symmetric);
-    twin = twin + (antisymmetric - symmetric);
+    // One direction at a time, because no register is left for more.
+    const auto add = [](V& to_own, V& to_twin, V odd, V even) HWY_ATTR
+        __attribute__((always_inline)) {
+      to_own += even + odd;
+      to_twin += even - odd;
+    };
+    add(own.x, twin.x, symmetric.x, antisymmetric.x);
+    add(own.y, twin.y, symmetric.y, antisymmetric.y);
+    add(own.z, twin.z, symmetric.z, antisymmetric.z);
   }
 }
 
