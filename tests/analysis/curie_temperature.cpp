@@ -52,6 +52,7 @@ TEST_CASE("RPA gives Watson's values for the three cubic lattices, in any cell")
   const Parameters parameters = with_exchange(crystal, {-10});
   const RpaTemperature rpa = rpa_curie_temperature(parameters);
   const double exact = ratio * mean_field_of(parameters);
+  CAPTURE(ratio, *rpa.value / exact - 1);
   CHECK(*rpa.value == Approx(exact).epsilon(1e-4));
   CHECK(std::abs(*rpa.value - exact) < rpa.mesh_error);
   CHECK_FALSE(rpa.with_gap);

@@ -94,6 +94,39 @@ TEST_CASE("The relaxed B is that of cells whose atoms the simulator has relaxed"
   }
 }
 
+TEST_CASE("A cell that relaxes freely has the relaxed B and its magnetostriction") {
+  Parameters parameters = magnet_on_springs(GENERATE(ideal_hcp(), triclinic(), triclinic(-2.4)));
+  const ContinuumModel model = continuum_model(parameters);
+  const Vec3 m = normalized(Dice(GENERATE(1, 2, 3)).vector());
+  const auto anisotropy_of = [&](const auto& quantity) {
+    return quantity(m) -
+           1.0 / 3 * (quantity({1, 0, 0}) + quantity({0, 1, 0}) + quantity({0, 0, 1}));
+  };
+  RunConfig config = box({1, 1, 1}, true);
+  config.initial.relax = sldsim::Relaxation::cell;
+  const Mat3 strain = anisotropy_of([&](const Vec3& spin) {
+    config.initial.spin = spin;
+    return Simulation(config, parameters).observe().strain.value();
+  });
+
+  // At rest, the stress of B cancels that of the springs, which the simulator gives too.
+  parameters.couplings = {};
+  config.initial.relax = sldsim::Relaxation::lattice;
+  config.sample.strain = strain;
+  const Mat3 stress = -1e9 * Simulation(config, parameters).stress();
+  const auto error_of = [&](const Tensor4& b) {
+    return norm(anisotropy_of([&](const Vec3& spin) { return stress_of(b, spin); }) - stress) /
+           norm(stress);
+  };
+  const double lambda_error = norm(model.magnetostriction->strain(m) - strain) / norm(strain);
+  WARN("at a strain of " << norm(strain) << ", lambda misses by " << lambda_error
+                         << ", relaxed B by " << error_of(model.relaxed->tensors.b)
+                         << ", and clamped B by " << error_of(model.tensors->b));
+  CHECK(lambda_error < 1e-3);
+  CHECK(error_of(model.relaxed->tensors.b) < 1e-3);
+  CHECK(error_of(model.tensors->b) > 0.01);
+}
+
 TEST_CASE("Symmetry holds the atoms of bcc and of L10, so their relaxed B is the clamped one") {
   const ContinuumModel model =
       continuum_model(magnet_on_springs(GENERATE(bcc(), tetragonal_fept())));
