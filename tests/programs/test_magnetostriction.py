@@ -48,6 +48,18 @@ def test_a_real_layer_orders_through_its_gap(sldparam, real):
     assert "two-site share" in " ".join(layer["curie_rpa_notes"])
 
 
+def test_an_unstable_order_has_no_rpa_temperature(sldparam, real):
+    log = real / "sprkkr/Fe_bcc_v9.4_tensor/Fe_jxc.out"
+    summary = sldparam.json("info", log)
+    assert summary["curie_mean_field_K"] > 0
+    assert summary["curie_rpa_K"] is summary["curie_rpa_with_gap_K"] is None
+    assert summary["curie_rpa_notes"] == ["the order is unstable"]
+    assert "UNSTABLE; no RPA" in sldparam("info", log)
+
+    model = ["--elastic", "243,138,122", "--dj-dr", "10,5"]
+    assert sldparam.json("magnetoelastic", log, *model)["dTc_dp_K_per_GPa"]["rpa"] is None
+
+
 def test_a_hexagonal_crystal_says_that_its_b_and_c_may_be_of_two_kinds(sldparam, real):
     arguments = ["magnetoelastic", real / "maelas_hexagonal_model"]
     cobalt = sldparam.json(*arguments, "--elastic", "307,165,103,358,75")
