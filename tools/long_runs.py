@@ -73,8 +73,22 @@ def relaxation() -> bool:
     return abs(chosen / fine - 1) < 0.03
 
 
+def bath() -> bool:
+    """A free particle whose only bath is that of the spins in the lattice's frame."""
+    model = ROOT / "data/model/bcc_neel"
+    convert(model / "pairs.csv", "--slc", model / "slc.csv", "--moment", "Fe=2.2")
+    rows = simulate(
+        'sample = { shape = "sphere", radius = 12 }\ninitial.temperature = 500\n'
+        'thermostat = { frame = "lattice", damping = 0.3, temperature = 500 }\n'
+        'run = { integrator = "midpoint", steps = 20000 }\noutput.every = 10'
+    )
+    parts = rows["T_spin"][1:].reshape(20, -1).mean(axis=1)
+    print(f"the spins are at {parts.mean():.1f} +- {parts.std(ddof=1) / 20**0.5:.1f} K, for 500 K")
+    return bool(abs(parts.mean() / 500 - 1) < 0.01)
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (conservation, relaxation)}
+    parts = {part.__name__: part for part in (conservation, relaxation, bath)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append")
     chosen = parser.parse_args().only or parts

@@ -3,8 +3,10 @@
 import argparse
 import json
 import os
+import shutil
 import subprocess
 import tempfile
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,6 +14,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm
 from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -26,15 +30,19 @@ class Workshop:
     pictures: Path
 
     def run(self, study: str, output_key: str, *settings: str) -> Array:
-        """The rows of the CSV file that a key names. A kept file saves the run."""
-        output = self.folder / ("_".join([study, *settings]) + ".csv")
-        if not output.exists():
-            unfinished = self.folder / f"{study}.unfinished.csv"
-            options = [f"--set={each}" for each in (*settings, f"{output_key}='{unfinished}'")]
-            run_file = ROOT / "data/studies" / f"{study}.toml"
-            command = [str(BIN / "sldsim"), "run", str(run_file), *options]
+        """The rows of the CSV file that a key names. A kept folder saves the run."""
+        original = ROOT / "data/studies" / f"{study}.toml"
+        tables = tomllib.loads(original.read_text())
+        done = self.folder / "_".join([study, *settings])
+        if not done.exists():
+            scratch = Path(tempfile.mkdtemp(dir=self.folder))
+            parameters = f"parameters='{original.parent / tables['parameters']}'"
+            options = [f"--set={each}" for each in (parameters, *settings)]
+            command = [str(BIN / "sldsim"), "run", shutil.copy(original, scratch), *options]
             subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-            unfinished.rename(output)
+            scratch.rename(done)
+        table, key = output_key.split(".")
+        output = done / tables[table][key]
         rows: Array = np.genfromtxt(output, delimiter=",", names=True, dtype=None, encoding="utf-8")
         return rows
 
@@ -43,6 +51,17 @@ class Workshop:
         command = [BIN / "sldparam", *arguments, "--json"]
         result = subprocess.run(list(map(str, command)), check=True, capture_output=True)
         return json.loads(result.stdout)
+
+
+def draw_profile(axes: Axes, rows: Array, values: Array, title: str, colors: str) -> None:
+    """Values at the rows of a profile, against time and height. "RdBu_r" is centred on zero."""
+    times = np.unique(rows["time"])
+    heights = rows["position"][rows["time"] == times[0]] / 10
+    norm = CenteredNorm() if colors == "RdBu_r" else None
+    mesh = axes.pcolormesh(times, heights, values.reshape(len(times), -1).T, cmap=colors, norm=norm)
+    axes.figure.colorbar(mesh)
+    axes.set(xlabel="time in ps", ylabel="height in nm")
+    axes.set_title(title, fontsize=10)
 
 
 @contextmanager

@@ -1,0 +1,67 @@
+#!/usr/bin/python3
+"""Run the laser pulses of docs/heat.md, check their books, and draw their pictures."""
+
+import sys
+
+import numpy as np
+from matplotlib.figure import Figure
+from study import Array, Workshop, draw_profile, workshop
+
+
+def vectors(rows: Array, prefix: str) -> Array:
+    """The change since the start of the columns with this prefix."""
+    values = np.column_stack([rows[prefix + axis] for axis in "xyz"])
+    return np.array(values - values[0])
+
+
+def particle(shop: Workshop) -> bool:
+    rows = shop.run("laser-particle", "output.observables")
+    time = rows["time"]
+    gained = vectors(rows, "L")
+    lost = vectors(rows, "moment_") / 2.00231930436
+    mismatch = np.linalg.norm(gained - lost, axis=1).max() / np.linalg.norm(lost, axis=1).max()
+    light = rows["laser_energy"]
+    imbalance = np.ptp(rows["energy"] + rows["electron_energy"] - light) / light[-1]
+    length = np.linalg.norm([rows["m" + axis] for axis in "xyz"], axis=0)
+    print(f"particle: |m| falls from {length[0]:.2f} to {length.min():.2f}")
+    print(f"  the lattice gains up to {np.abs(gained[:, 2]).max():.0f} hbar along z")
+    print(f"  that is what the spins lose to {mismatch:.1e}; energy balances to {imbalance:.1e}")
+
+    figure = Figure(figsize=(9, 2.8), layout="constrained")
+    heat, order, turn = figure.subplots(1, 3)
+    for name in ("electrons", "spin", "lattice"):
+        heat.plot(time, rows["T_" + name], label=name.replace("spin", "spins"))
+    order.plot(time, length, color="C1")
+    turn.plot(time, -lost[:, 2], color="C1", label="spins")
+    turn.plot(time, gained[:, 2], color="C2", label="lattice")
+    turn.plot(time, vectors(rows, "J")[:, 2], color="black", label="sum")
+    heat.set(xlabel="time in ps", ylabel="temperature in K")
+    order.set(xlabel="time in ps", ylabel="|m|", ylim=(0, 1))
+    turn.set(xlabel="time in ps", ylabel="change along z in ħ")
+    heat.legend(frameon=False)
+    turn.legend(frameon=False, loc=(0.5, 0.22), fontsize=8)
+    figure.savefig(shop.pictures / "laser-particle.png", dpi=100)
+    return bool(mismatch < 1e-6 and imbalance < 1e-3)
+
+
+def film(shop: Workshop) -> None:
+    rows = shop.run("laser-film", "profile.file")
+    figure = Figure(figsize=(9, 2.8), layout="constrained")
+    panels = [
+        ("T_electron", "electrons' temperature in K", "inferno"),
+        ("T_lattice", "lattice's temperature in K", "inferno"),
+        ("mz", "magnetisation", "viridis"),
+    ]
+    for axes, (column, title, colors) in zip(figure.subplots(1, 3), panels):
+        draw_profile(axes, rows, rows[column], title, colors)
+    figure.savefig(shop.pictures / "laser-film.png", dpi=100)
+
+
+def main() -> int:
+    with workshop(__doc__) as shop:
+        film(shop)
+        return int(not particle(shop))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
