@@ -30,7 +30,7 @@ WaveAmplitudes::WaveAmplitudes(const System& system, std::vector<Vec3> wave_vect
       components_(system.config.run.moving_lattice ? 6 : 3) {
   const Sample& sample = system.sample;
   const Cell& count = sample.grid.owned.count;
-  axis_ = std::ranges::max({0, 1, 2}, {}, [&](int axis) { return count[axis]; });
+  axis_ = std::max({0, 1, 2}, [&](int a, int b) { return count[a] < count[b]; });
   row_length_ = count[axis_];
   const double spins = sample.sum_over_atoms(
       1, [](const Atom& atom, double* sum) { *sum += atom.has_spin() ? 1 : 0; })[0];

@@ -39,7 +39,7 @@ std::vector<double> stops_along(const System& system, const Vec3& from, const Ve
     const double size = std::abs(change[axis]);
     return std::pair{system.geometry.extent().periodic[axis] && size > misfit_allowed, size};
   };
-  const int axis = std::ranges::max({0, 1, 2}, {}, rank);
+  const int axis = std::max({0, 1, 2}, [&](int a, int b) { return rank(a) < rank(b); });
   const double length = std::abs(change[axis]);
   const double start = turns_of(system, from)[axis] * std::copysign(1, change[axis]);
   Rules(system.config)
