@@ -1,7 +1,6 @@
 #!/usr/bin/python3
-"""Measure how the cost of the dipolar field grows with the sample, in processor time on one core."""
+"""Measure how the cost of the dipolar field grows with the sample, in processor time."""
 
-import json
 import math
 import os
 import resource
@@ -17,29 +16,29 @@ ATOM_STEPS = 2_000_000
 ROUNDS = 2
 
 
-def processor_seconds(*settings: str) -> tuple[float, dict[str, float], int]:
+def processor_seconds(*settings: str) -> tuple[float, int]:
+    """Of the best round, and its bytes at the peak."""
+
     def used() -> float:
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         return usage.ru_utime + usage.ru_stime
 
-    before = used()
     options = [f"--set={setting}" for setting in settings]
-    outcome = execute([BIN / "sldsim", "run", "case.toml", "--json", "--threads", 1, *options])
-    seconds, summary = used() - before, json.loads(outcome.output)
-    # The run reports its steps by the wall clock, which other jobs stretch.
-    summary["stretch"] = outcome.seconds / seconds
-    return seconds, summary, outcome.peak_bytes
-
-
-def cost(*settings: str) -> tuple[float, float, float]:
-    """For each atom: the seconds of a step and of the set-up, and the bytes at the peak."""
     results = []
     for _ in range(ROUNDS):
-        seconds, summary, peak = processor_seconds(*settings)
-        step = 1 / (summary["atom_steps_per_second"] * summary["stretch"])
-        atoms = summary["atoms"]
-        results.append((step, seconds / atoms - step * summary["steps"], peak / atoms))
+        before = used()
+        outcome = execute([BIN / "sldsim", "run", "case.toml", "--threads", 1, *options])
+        results.append((used() - before, outcome.peak_bytes))
     return min(results)
+
+
+def cost(atoms: int, *settings: str) -> tuple[float, float, float]:
+    """For each atom: the seconds of a step and of the set-up, and the bytes at the peak."""
+    steps = max(ATOM_STEPS // atoms, 6)
+    short, _ = processor_seconds(*settings, "run.steps=1")
+    long, peak = processor_seconds(*settings, f"run.steps={1 + steps}")
+    step = (long - short) / steps
+    return step / atoms, (short - step) / atoms, peak / atoms
 
 
 def main() -> None:
@@ -57,9 +56,8 @@ def main() -> None:
             cells = FILMS[edge] if shape == "film" else [edge] * 3
             atoms = math.prod(cells)
             box = [f"sample.cells={cells}", f"sample.periodic={periodic}"]
-            box.append(f"run.steps={max(ATOM_STEPS // atoms, 6)}")
-            others = cost(*box)[0]
-            step, setup, memory = cost(*box, "hamiltonian.dipolar=true")
+            others = cost(atoms, *box)[0]
+            step, setup, memory = cost(atoms, *box, "hamiltonian.dipolar=true")
             extra = 1e9 * (step - others)
             large = f"{1e6 * setup:10.1f} {memory:7.0f}" if edge == EDGES[-1] else ""
             print(
