@@ -64,7 +64,7 @@ def gap_error(rows: Array, lines: dict[str, Array]) -> float:
         weights = modes_at(lines, position, "spin_weight")
         return np.where(modes_at(lines, position) < shown, weights, 0)
 
-    row = max(rows, key=lambda each: np.sort(shares(each["position"][0]))[-2])
+    row = rows[np.argmax([np.sort(shares(position))[-2] for position in rows["position"][:, 0]])]
     position = row["position"][0]
     expected = np.sort(modes_at(lines, position)[np.argsort(shares(position))[-2:]])
     found = peaks(row["frequency"], row["spin"], 0.05)
