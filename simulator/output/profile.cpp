@@ -87,7 +87,7 @@ std::string Profile::header() const {
     names += ",staggered_x,staggered_y,staggered_z";
   names += ",T_spin";
   if (system_.config.run.moving_lattice) names += ",ux,uy,uz,strain_x,strain_y,strain_z,T_lattice";
-  return names + (system_.config.electrons ? ",T_electron\n" : "\n");
+  return names + (system_.config.electrons ? ",T_electrons\n" : "\n");
 }
 
 std::string Profile::rows(std::int64_t step, double time,

@@ -187,8 +187,8 @@ def test_the_profile_shows_where_the_electrons_took_the_light(sldsim, folder):
     )
     sldsim("run", "run.toml")
     first, last = table(folder / "profile.csv").reshape(2, 6)
-    assert first["T_electron"] == approx(300)
-    slopes = np.diff(np.log(last["T_electron"] ** 2 - 300**2)) / np.diff(last["position"])
+    assert first["T_electrons"] == approx(300)
+    slopes = np.diff(np.log(last["T_electrons"] ** 2 - 300**2)) / np.diff(last["position"])
     assert slopes == approx(1 / 10, rel=1e-4)
 
 

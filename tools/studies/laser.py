@@ -48,7 +48,7 @@ def film(shop: Workshop) -> None:
     rows = shop.run("laser-film", "profile.file")
     figure = Figure(figsize=(9, 2.8), layout="constrained")
     panels = [
-        ("T_electron", "electrons' temperature in K", "inferno"),
+        ("T_electrons", "electrons' temperature in K", "inferno"),
         ("T_lattice", "lattice's temperature in K", "inferno"),
         ("mz", "magnetisation", "viridis"),
     ]
