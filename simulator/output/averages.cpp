@@ -26,9 +26,10 @@ std::optional<double> canonical_temperature(const RunConfig& config) {
   std::vector<const Schedule*> acting;
   if (baths.damping > 0 || config.run.integrator == Scheme::monte_carlo)
     acting.push_back(&baths.spin_temperature);
-  if (config.barostat || (baths.friction > 0 && config.run.moving_lattice))
-    acting.push_back(&baths.lattice_temperature);
-  if (acting.empty()) return std::nullopt;
+  const bool has_lattice_bath = baths.friction > 0 && config.run.moving_lattice;
+  if (has_lattice_bath) acting.push_back(&baths.lattice_temperature);
+  // Without that bath, the barostat damps the box as one at T = 0 would.
+  if (acting.empty() || (config.barostat && !has_lattice_bath)) return std::nullopt;
   const double temperature = acting[0]->at(0);
   const auto holds_it = [&](const Schedule* s) {
     return is_constant(*s) && s->at(0) == temperature;
@@ -45,8 +46,8 @@ Averages::Averages(const System& system, const Vec3& wave_vector)
       spins_(system.sample.sum_over_atoms(
           1, [](const Atom& atom, double* count) { *count += atom.has_spin() ? 1 : 0; })[0]) {}
 
-// |Σ σ S exp(i q·R)| / N
-double Averages::order_parameter() const {
+// The real and the imaginary part of Σ σ S exp(i q·R) / N
+std::array<Vec3, 2> Averages::order_parameter() const {
   const Sample& sample = system_.sample;
   const bool has_phase = wave_vector_ != Vec3{};
   const auto sums = sample.sum_over_atoms(6, [&](const Atom& atom, double* sum) {
@@ -58,7 +59,20 @@ double Averages::order_parameter() const {
     add_to(sum, std::cos(phase) * spin);
     add_to(sum + 3, std::sin(phase) * spin);
   });
-  return std::hypot(norm(vec3_from(&sums[0])), norm(vec3_from(&sums[3]))) / std::max(spins_, 1.0);
+  const double count = std::max(spins_, 1.0);
+  return {vec3_from(&sums[0]) / count, vec3_from(&sums[3]) / count};
+}
+
+// (3/2) (n·σ·n − tr σ/3) for the axis n of the order. In an unstrained cubic crystal, that is B1
+// along [100] and B2 along [111].
+std::optional<double> Averages::magnetoelastic_stress(const Observables& observables,
+                                                      const std::array<Vec3, 2>& order) const {
+  if (!observables.stress || observables.strain || system_.geometry.strain() != Mat3{} ||
+      system_.geometry.extent().periodic_axes() < 3)
+    return std::nullopt;
+  const Mat3& stress = *observables.stress;
+  const Mat3 axis = outer(order[0], order[0]) + outer(order[1], order[1]);
+  return trace(axis) > 0 ? 1.5 * dot(stress, axis) / trace(axis) - trace(stress) / 2 : 0;
 }
 
 // E + p V − V0 σ:G
@@ -75,10 +89,13 @@ double Averages::enthalpy(const Observables& observables) const {
                        dot(barostat->stress, strain));
 }
 
-void Averages::add(const Observables& observables, const Columns& columns) {
+void Averages::add(const Observables& observables, Columns columns) {
   if (!series_) first_enthalpy_ = enthalpy(observables);
   const double m = norm(observables.magnetization);
-  const double order = order_parameter();
+  const std::array<Vec3, 2> order_parts = order_parameter();
+  const double order = std::hypot(norm(order_parts[0]), norm(order_parts[1]));
+  if (const auto stress = magnetoelastic_stress(observables, order_parts))
+    columns.emplace_back("magnetoelastic_stress", *stress);
   const double heat = enthalpy(observables) - first_enthalpy_;
   std::vector<double> sample{
       m,

@@ -16,12 +16,14 @@ class Averages {
   Averages(const System& system, const Vec3& wave_vector);
 
   /// For the system's present state.
-  void add(const Observables& observables, const Columns& columns);
+  void add(const Observables& observables, Columns columns);
   /// Sets the samples and the means.
   void store(SweepPoint& point) const;
 
  private:
-  [[nodiscard]] double order_parameter() const;
+  [[nodiscard]] std::array<Vec3, 2> order_parameter() const;
+  [[nodiscard]] std::optional<double> magnetoelastic_stress(const Observables& observables,
+                                                            const std::array<Vec3, 2>& order) const;
   [[nodiscard]] double enthalpy(const Observables& observables) const;
 
   const System& system_;

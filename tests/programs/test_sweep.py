@@ -158,6 +158,53 @@ def test_antiparallel_sites_count_in_the_order_parameter(sldsim, sldparam, tmp_p
     assert "not available" in sldsim("sweep", "run.toml")
 
 
+@pytest.fixture
+def free_neel_spins(sldparam, tmp_path):
+    """Free spins in a field, with a weak Néel term, whose mean falls as L(μB/kT)².
+
+    Returns that factor at each temperature of run.toml.
+    """
+    (tmp_path / "POSCAR").write_text("x\n2.87\n-.5 .5 .5\n.5 -.5 .5\n.5 .5 -.5\nFe\n1\nD\n0 0 0\n")
+    (tmp_path / "pairs.csv").write_text(
+        "# unit: meV\n# hamiltonian: -bond\n"
+        "x_ij,y_ij,z_ij,J_xx,J_xy,J_xz,J_yx,J_yy,J_yz,J_zx,J_zy,J_zz\n"
+        ".5,.5,.5,1e-4,0,0,0,1e-4,0,0,0,1e-4\n"
+    )
+    crystal = ["POSCAR", "--pairs", "pairs.csv", "--expand", "--moment", "Fe=2"]
+    sldparam("convert", *crystal, "--neel=-3,-4", "--elastic=240,140,120", "-o", "a.h5")
+    (tmp_path / "run.toml").write_text(
+        'parameters = "a.h5"\nsample = { cells = [8, 8, 8], periodic = true }\n'
+        "field.vector = [0, 0, 300]\noutput.every = 5\n"
+        'sweep = { key = "thermostat.temperature", values = [10, 100, 200] }\n'
+    )
+    return langevin(2 * 0.67171381563 * 300 / np.array([10, 100, 200])) ** 2
+
+
+def test_a_free_box_has_the_magnetostriction_of_its_temperature(sldsim, free_neel_spins):
+    run = settings(run__lattice="frozen", run__dt=0.001, run__steps=1500, barostat__period=0.03)
+    result = sldsim.json("sweep", "run.toml", *run, "--set=thermostat.damping=1")
+    lambda_100 = 2 / 3 * 3e-3 / (240 - 140)
+    for point, share in zip(result["points"], free_neel_spins, strict=True):
+        means = point["means"]
+        assert_agrees(means["magnetostriction"], share * lambda_100, 0.02)
+        assert_agrees(means["strain_zz"], share * lambda_100, 0.02)
+        assert_agrees(means["strain_xx"], -share * lambda_100 / 2, 0.04)
+        assert means["stress_zz"]["value"] == approx(0, abs=1e-5)
+        # No friction acts, so the box is cold, and the ensemble is not canonical.
+        assert "heat_capacity" not in means
+
+
+@pytest.mark.parametrize("axis, constant", [([0, 0, 1], -3e-3), ([1, 1, 1], -4e-3)])
+def test_a_fixed_box_has_the_stress_of_its_temperature(sldsim, free_neel_spins, axis, constant):
+    field = (300 * np.array(axis) / np.linalg.norm(axis)).tolist()
+    run = settings(run__integrator="monte-carlo", run__steps=150, field__vector=field)
+    result = sldsim.json(
+        "sweep", "run.toml", *run, *settings(output__every=1, output__stress="true")
+    )
+    for point, share in zip(result["points"], free_neel_spins, strict=True):
+        assert_agrees(point["means"]["magnetoelastic_stress"], share * constant, 0.015)
+
+
 def test_results_do_not_depend_on_the_threads(sldsim, chain):
     tables = []
     for threads in (1, 2, 5):

@@ -58,10 +58,11 @@ std::vector<std::string> shown_means(const SweepTable& table) {
   std::vector<std::string> names{"m", "susceptibility", "heat_capacity", "binder"};
   if (has_own_order) names = {"m", "order", "order_susceptibility", "heat_capacity", "binder"};
   if (table.key.starts_with("field.")) names = {"m", "mx", "my", "mz", "susceptibility"};
-  for (const char* name : {"strain_zz", "magnetostriction"}) {
-    if (any([&](const SweepPoint& point) { return point.mean(name).has_value(); }))
-      names.emplace_back(name);
-  }
+  names.insert(names.end(),
+               {"strain_xx", "strain_zz", "magnetostriction", "magnetoelastic_stress"});
+  std::erase_if(names, [&](const std::string& name) {
+    return !any([&](const SweepPoint& point) { return point.mean(name).has_value(); });
+  });
   return names;
 }
 
@@ -103,8 +104,7 @@ void print_transitions(const SweepSummary& summary) {
   } else if (transitions[0].method != Transition::Method::binder_crossing) {
     fmt::print(
         "Peaks are shifted by the sample's size, which their errors leave out. The Binder "
-        "cumulants "
-        "of\na series of sizes cross much closer to the bulk's Tc.\n");
+        "cumulants of\na series of sizes cross much closer to the bulk's Tc.\n");
   } else {
     fmt::print(
         "The errors leave out the shift by the sample's size, which is least for a crossing.\n");

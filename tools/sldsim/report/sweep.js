@@ -66,7 +66,8 @@ function showSweep({ key, series_key: seriesKey, points: all, tc, tc_estimates: 
     ["|m|", /^m$/], ["order parameter", /^order$/, hasOwnOrder], ["mean spin", /^m[xyz]$/, key.startsWith("field.")],
     ["susceptibility", /^susceptibility$/], ["susceptibility of the order", /^order_susceptibility$/, hasOwnOrder],
     ["heat capacity", /^heat_capacity$/], ["Binder cumulant", /^binder$/], ["strain", /^strain_(xx|yy|zz)$/],
-    ["shear", /^strain_(yz|xz|xy)$/], ["magnetostriction", /^magnetostriction$/], ["stress", /^stress_(xx|yy|zz)$/],
+    ["shear", /^strain_(yz|xz|xy)$/], ["magnetostriction", /^magnetostriction$/],
+    ["stress", /^stress_(xx|yy|zz)$/, !names.includes("magnetostriction")], ["magneto-elastic stress", /^magnetoelastic_stress$/],
   ]) {
     const members = names.filter((name) => pattern.test(name));
     if (applies && members.length) draw(grid, members, title);
