@@ -50,6 +50,39 @@ def test_a_run_file_stands_for_all_its_results(sldsim, tmp_path):
     assert np.ravel(profile["maps"]["mz"]["values"]) == approx(slices["mz"], abs=1e-3)
 
 
+def test_the_lattices_map_ends_above_its_bands(sldsim, root, tmp_path):
+    """Γ holds only round-off, at all frequencies. Model iron's phonons end below 10 THz."""
+    (tmp_path / "run.toml").write_text(
+        f"parameters = '{root}/data/studies/model-iron.sld.h5'\n"
+        "sample = { cells = [6, 2, 2], periodic = true }\n"
+        "initial = { temperature = 10, equilibration_steps = 200 }\n"
+        "run = { dt = 0.002, spin_steps = 4, steps = 2000 }\n"
+        'structure_factor = { file = "bands.csv", every = 2, path = "G X:0.5,0,0" }\n'
+    )
+    sldsim("run", "run.toml")
+    sldsim("report", "run.toml")
+    assert 5 < data_of(tmp_path / "run.html")["files"][0]["maps"]["lattice"]["y"][-1] < 15
+
+
+def test_electrons_regions_and_the_box_are_drawn_and_booked(sldsim, root, tmp_path):
+    (tmp_path / "run.toml").write_text(
+        f"parameters = '{root}/data/studies/model-iron.sld.h5'\n"
+        "sample = { cells = [3, 3, 3], periodic = true }\n"
+        "run.steps = 300\nthermostat = { damping = 0.1, friction = 1 }\nbarostat.pressure = 1\n"
+        "electrons = { heat_capacity = 700, temperature = 50 }\n"
+        "laser = { energy_density = 1e8, center = 0.04, width = 0.01 }\n"
+        "region.sink = { z = [-inf, 1], friction = 5, temperature = 20 }\n"
+        'output = { every = 1, observables = "run.csv" }\n'
+    )
+    error = sldsim.json("run", "run.toml")["errors"]["energy"]
+    sldsim("report", "run.toml")
+    columns = data_of(tmp_path / "run.html")["files"][0]["columns"]
+    assert np.abs(columns["energy_error"]).max() == approx(error, rel=1e-4)
+    # To the seven plots of any run come electrons, strain, stress, magnetostriction, m and u of the
+    # region, and the menu.
+    assert 'data-charts="14"' in rendered(tmp_path / "run.html")
+
+
 def test_a_sweep_shows_its_transition(sldsim, tmp_path):
     (tmp_path / "cube.toml").write_text(
         'model = "paper-cube"\nrun = { integrator = "monte-carlo", steps = 2000 }\n'

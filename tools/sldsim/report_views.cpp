@@ -1,5 +1,6 @@
 #include "sldsim/report_views.hpp"
 
+#include <algorithm>
 #include <numeric>
 #include <span>
 
@@ -150,15 +151,22 @@ class Blocks {
   std::size_t length_ = 1;
 };
 
-// A little more than hold nearly all the weight at each wave vector.
+// A little more than hold nearly all the weight at each wave vector. One with next to no weight,
+// such as Γ for a lattice at rest, has only noise.
 std::size_t rows_with_weight(const Numbers& spectrum, const Blocks& blocks) {
-  std::size_t rows = 1;
+  std::vector<std::pair<double, std::size_t>> weights_and_rows;
   for (std::size_t block = 0; block < blocks.count(); ++block) {
     const auto part = std::span(spectrum).subspan(block * blocks.length(), blocks.length());
     Numbers sums(part.size());
     std::partial_sum(part.begin(), part.end(), sums.begin());
-    rows = std::max<std::size_t>(rows,
-                                 std::ranges::lower_bound(sums, 0.98 * sums.back()) - sums.begin());
+    const auto last = std::ranges::lower_bound(sums, 0.98 * sums.back());
+    weights_and_rows.emplace_back(sums.back(), last - sums.begin());
+  }
+  std::ranges::sort(weights_and_rows);
+  const double median = weights_and_rows[blocks.count() / 2].first;
+  std::size_t rows = 1;
+  for (const auto& [weight, needed] : weights_and_rows) {
+    if (weight > 1e-3 * median) rows = std::max(rows, needed);
   }
   return std::min(rows + rows / 6 + 2, blocks.length());
 }
