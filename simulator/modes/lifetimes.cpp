@@ -194,7 +194,7 @@ ZoneSums Lifetimes::sum_over_zone(int mesh) const {
   const std::vector<Thermal>& thermals = model_->scattering.thermals;
   const double volume = model_->scattering.crystal.volume();
   ZoneSums sums{std::vector<CouplingConstants>(thermals.size()), zone(mesh)};
-  const int finer = std::min(single_integral_refinement * mesh, std::max(mesh, 72));
+  const int finer = single_integral_refinement * mesh;
 
   // Each task has sums of its own, which are added in order.
   constexpr std::size_t chunks = 256;

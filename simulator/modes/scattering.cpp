@@ -146,8 +146,6 @@ void ScatteringIntegrals::add_channel(const Channel& channel, const Shares& stre
   }
 }
 
-// The occupations are taken on the surface itself, which keeps detailed balance. What is
-// interpolated between the corners is |M|², over the frequency of a partner phonon.
 ProcessMoments ScatteringIntegrals::of_mode(Particle particle, const Vec3& point,
                                             const Waves& waves, std::size_t wave, int mesh) {
   const bool magnon = particle == Particle::magnon;
@@ -158,10 +156,22 @@ ProcessMoments ScatteringIntegrals::of_mode(Particle particle, const Vec3& point
   const double highest = omega + (magnon ? model_.fastest_phonon : occupied);
   const WaveGrid grid = model_.grid_below(
       highest, magnon ? strong_grading * std::pow(1 - omega / highest, 4) : 0.6, mesh);
+  factors_.resize(magnon ? model_.thermals.size() : 1);
+  ProcessMoments moments(factors_.size());
+  (magnon ? of_magnons_ : of_phonons_).set_own_wave(point, waves.amplitude(wave));
+  for (const WaveGrid& slab : grid.slabs())
+    add_decays(slab, particle, point, omega, waves.spins[wave], moments);
+  return moments;
+}
+
+// The occupations are taken on the surface itself, which keeps detailed balance. What is
+// interpolated between the corners is |M|², over the frequency of a partner phonon.
+void ScatteringIntegrals::add_decays(const WaveGrid& grid, Particle particle, const Vec3& point,
+                                     double omega, double spin, ProcessMoments& moments) {
+  const bool magnon = particle == Particle::magnon;
   start(grid);
   solve_second_waves(grid, magnon ? Particle::phonon : Particle::magnon, point, omega,
                      magnon ? model_.fastest_phonon : HUGE_VAL);
-  factors_.resize(magnon ? model_.thermals.size() : 1);
 
   const std::size_t first_mode = firsts_[0].first_mode();
   const auto add_surface = [&](const BrickCorners& brick, double volume, std::size_t first,
@@ -196,30 +206,34 @@ ProcessMoments ScatteringIntegrals::of_mode(Particle particle, const Vec3& point
     }
   });
 
-  ProcessMoments moments(factors_.size());
   VertexSeries& vertex = magnon ? of_magnons_ : of_phonons_;
-  if (!weights_.empty()) vertex.set_own_wave(point, waves.amplitude(wave));
   for (std::size_t n = 0; n < grid.size(); ++n) {
     for (const Channel& channel : channels_[n]) {
       const bool scatters = (channel.first >= first_mode) == magnon;
       add_channel(channel,
                   vertex.strength(grid.point(n), firsts_[n].amplitude(channel.first),
                                   seconds_[n].amplitude(channel.second)),
-                  waves.spins[wave] - firsts_[n].spins[channel.first],
+                  spin - firsts_[n].spins[channel.first],
                   scatters ? Process::scattering : Process::confluence, moments);
     }
   }
-  return moments;
 }
 
 ProcessMoments ScatteringIntegrals::of_conversion(int mesh) {
   ProcessMoments moments(model_.thermals.size());
   if (model_.of_conversion.terms.empty()) return moments;
   const WaveGrid grid = model_.grid_below(model_.fastest_phonon, strong_grading, mesh);
+  factors_.resize(moments.size());
+  ConversionSeries vertex(model_.of_conversion);
+  for (const WaveGrid& slab : grid.slabs()) add_conversion(slab, vertex, moments);
+  return moments;
+}
+
+void ScatteringIntegrals::add_conversion(const WaveGrid& grid, ConversionSeries& vertex,
+                                         ProcessMoments& moments) {
   start(grid);
   for (std::size_t n = 0; n < grid.size(); ++n)
     modes.solve(Particle::phonon, grid.point(n), seconds_[n]);
-  factors_.resize(moments.size());
   grid.for_each_brick([&](const BrickCorners& brick, double volume) {
     for (std::size_t first = firsts_[0].first_mode(); first < firsts_[0].size(); ++first) {
       for (std::size_t second = seconds_[0].first_mode(); second < seconds_[0].size(); ++second) {
@@ -236,7 +250,6 @@ ProcessMoments ScatteringIntegrals::of_conversion(int mesh) {
     }
   });
 
-  ConversionSeries vertex(model_.of_conversion);
   for (std::size_t n = 0; n < grid.size(); ++n) {
     for (const Channel& channel : channels_[n])
       add_channel(channel,
@@ -244,7 +257,6 @@ ProcessMoments ScatteringIntegrals::of_conversion(int mesh) {
                                   seconds_[n].amplitude(channel.second)),
                   firsts_[n].spins[channel.first], Process::conversion, moments);
   }
-  return moments;
 }
 
 }  // namespace sldsim

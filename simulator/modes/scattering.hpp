@@ -75,6 +75,10 @@ class ScatteringIntegrals {
     std::size_t weights;  ///< where its sums start in `weights_`
   };
 
+  /// The shares of one slab of the grid. The mode's vertex and `factors_` must be set up.
+  void add_decays(const WaveGrid& grid, Particle particle, const Vec3& point, double omega,
+                  double spin, ProcessMoments& moments);
+  void add_conversion(const WaveGrid& grid, ConversionSeries& vertex, ProcessMoments& moments);
   void start(const WaveGrid& grid);
   void solve_second_waves(const WaveGrid& grid, Particle particle, const Vec3& point, double omega,
                           double reach);

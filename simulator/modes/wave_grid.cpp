@@ -22,9 +22,21 @@ WaveGrid::WaveGrid(const Crystal& crystal, const WaveBox& box, const Cell& divis
     for (int axis = 0; axis < 3; ++axis) across[axis] *= (mirror >> axis & 1) != 0 ? -1 : 1;
     return norm(wave_vector_of(crystal, across));
   };
-  const int mirror = std::ranges::min({0, 1, 2, 3}, {}, diagonal);
+  const int mirror = std::ranges::min(std::array{0, 1, 2, 3}, {}, diagonal);
   for (int corner = 0; corner < 8; ++corner)
     offsets_[corner ^ mirror] = (corner & 1) * plane() + (corner >> 1 & 1) * line() + (corner >> 2);
+}
+
+std::vector<WaveGrid> WaveGrid::slabs() const {
+  constexpr std::size_t most_points = 20000;
+  const std::size_t layers = std::max<std::size_t>(2, most_points / plane());
+  std::vector<WaveGrid> slabs;
+  for (std::size_t first = 0; first + 1 < axes_[0].size(); first += layers) {
+    const auto planes = std::span(axes_[0]).subspan(first);
+    slabs.emplace_back(*this).axes_[0].assign(planes.data(),
+                                              planes.data() + std::min(layers + 1, planes.size()));
+  }
+  return slabs;
 }
 
 // The surface e = 0 is one triangle or two, whose corners lie on edges of the tetrahedron.

@@ -46,6 +46,9 @@ class WaveGrid {
     }
   }
 
+  /// Grids that share out this one's bricks, and are thin enough to keep the waves at all points.
+  [[nodiscard]] std::vector<WaveGrid> slabs() const;
+
  private:
   [[nodiscard]] std::size_t line() const { return axes_[2].size(); }
   [[nodiscard]] std::size_t plane() const { return axes_[1].size() * line(); }

@@ -60,8 +60,9 @@ void print_constants(const Json& result) {
 // One row for each mode of each point.
 void print_rates(const Json& rates, const std::string& header,
                  const std::function<std::string(std::size_t)>& columns_of) {
-  fmt::print("{},kind,branch,frequency_THz,rate_per_ps,{}\n", header,
-             fmt::join(sldsim::coupling_part_names, ","));
+  const bool has_changes = rates["magnons"].contains("mesh_change");
+  fmt::print("{},kind,branch,frequency_THz,rate_per_ps,{}{}\n", header,
+             fmt::join(sldsim::coupling_part_names, ","), has_changes ? ",mesh_change" : "");
   for (const std::string kind : {"magnon", "phonon"}) {
     const Json& modes = rates[kind + "s"];
     for (std::size_t point = 0; point < modes["frequency_THz"].size(); ++point) {
@@ -71,6 +72,7 @@ void print_rates(const Json& rates, const std::string& header,
                    modes["rate_per_ps"][point][n].get<double>());
         for (const Json& part : modes["parts"])
           fmt::print(",{:.6e}", part.is_null() ? std::nan("") : part[point][n].get<double>());
+        if (has_changes) fmt::print(",{:.4f}", modes["mesh_change"][point][n].get<double>());
         fmt::print("\n");
       }
     }

@@ -14,24 +14,17 @@ using sldsim::CouplingPart;
 using sldsim::PointRates;
 using sldsim::Shares;
 
-// Which spin-lattice tensors the input has. The others are unknown, and not zero.
+// A larger relative change with the mesh draws a note.
+constexpr double settled_within = 0.05;
+
+// Which parts the input has. The others are unknown, and not zero.
 struct Known {
-  bool anisotropy = false;
-  bool on_site = false;
+  std::array<bool, sldsim::coupling_part_count> parts;
 
-  explicit Known(const Couplings& couplings) {
-    for (const TripletCoupling& row : couplings.triplets) {
-      for (const Mat3& block : row.tensor) {
-        if (norm(block - isotropic_part(block) * Mat3::identity()) <= 1e-12 * norm(block)) continue;
-        anisotropy = true;
-        on_site = on_site || row.spins.on_site();
-      }
-    }
-  }
-
-  [[nodiscard]] bool has(CouplingPart part) const {
-    if (part == CouplingPart::slc_on_site) return on_site;
-    return anisotropy || part == CouplingPart::slc_iso || !is_spin_lattice(part);
+  [[nodiscard]] bool has(CouplingPart part) const { return parts[static_cast<std::size_t>(part)]; }
+  [[nodiscard]] bool has_anisotropic_slc() const {
+    using enum CouplingPart;
+    return has(slc_dia_a) || has(slc_off_s) || has(slc_dmi) || has(slc_on_site);
   }
 };
 
@@ -41,10 +34,11 @@ Json constants_json(const sldsim::Transfer& transfer, const Shares* damping, con
   Json result = Json::object();
   Json parts = Json::object();
   for (std::size_t n = 0; n < values.size() && values[n] != nullptr; ++n) {
-    result[constant_keys[n]] = n == 0 || known.anisotropy ? Json(values[n]->total) : Json();
+    result[constant_keys[n]] =
+        n == 0 || known.has_anisotropic_slc() ? Json(values[n]->total) : Json();
     for (std::size_t part = 0; part < sldsim::coupling_part_count; ++part)
       parts[std::string(sldsim::coupling_part_names[part])][constant_keys[n]] =
-          known.has(static_cast<CouplingPart>(part)) ? Json(values[n]->parts[part]) : Json();
+          known.parts[part] ? Json(values[n]->parts[part]) : Json();
   }
   result["parts"] = std::move(parts);
   return result;
@@ -74,10 +68,37 @@ Json rates_json(const std::vector<PointRates>& points, const Known& known) {
   result["rate_per_ps"] = table([](const auto& mode) { return mode.rate.total; });
   for (std::size_t part = 0; part < sldsim::coupling_part_count; ++part)
     result["parts"][std::string(sldsim::coupling_part_names[part])] =
-        known.has(static_cast<CouplingPart>(part))
-            ? table([&](const auto& mode) { return mode.rate.parts[part]; })
-            : Json();
+        known.parts[part] ? table([&](const auto& mode) { return mode.rate.parts[part]; }) : Json();
   return result;
+}
+
+double relative_change(double now, double then) {
+  return now == then ? 0 : std::abs(now - then) / std::max(std::abs(now), std::abs(then));
+}
+
+// The rates of one kind of mode along the path, each with its change from a coarser mesh.
+void add_path_rates(Json& result, const std::string& kind, const std::vector<PointRates>& fine,
+                    const std::vector<PointRates>& coarse, const Known& known) {
+  Json rows = Json::array();
+  std::vector<double> changes;
+  for (std::size_t point = 0; point < fine.size(); ++point) {
+    Json& row = rows.emplace_back(Json::array());
+    for (std::size_t n = 0; n < fine[point].modes.size(); ++n) {
+      const double change =
+          relative_change(fine[point].modes[n].rate.total, coarse[point].modes[n].rate.total);
+      row.push_back(change);
+      if (change > 0) changes.push_back(change);
+    }
+  }
+  result[kind] = rates_json(fine, known);
+  result[kind]["mesh_change"] = std::move(rows);
+  std::ranges::sort(changes);
+  const double median = changes.empty() ? 0 : changes[changes.size() / 2];
+  if (median > settled_within)
+    result["notes"].push_back(
+        fmt::format("along the path, the last refinement changed the rates of half the {} by "
+                    "{:.0f} % or more: raise --path-mesh",
+                    kind, 100 * median));
 }
 
 Json zone_json(const sldsim::Lifetimes& lifetimes, const sldsim::ZoneSums& sums, int mesh,
@@ -103,15 +124,15 @@ void add_mesh_errors(Json& result, const Json& before) {
     errors[key] = nullptr;
     if (last[0][key].is_null()) continue;
     double worst = 0;
+    double temperature = 0;
     for (std::size_t t = 0; t < last.size(); ++t) {
-      const double now = last[t][key];
-      const double then = before[t][key];
-      const double change =
-          now == then ? 0 : std::abs(now - then) / std::max(std::abs(now), std::abs(then));
+      const double change = relative_change(last[t][key], before[t][key]);
       if (t == 0) errors[key] = change;
+      if (change > worst) temperature = last[t]["temperature_K"];
       worst = std::max(worst, change);
     }
-    if (worst > 0.05) unsettled.push_back(fmt::format("{} by {:.0f} %", key, 100 * worst));
+    if (worst > settled_within)
+      unsettled.push_back(fmt::format("{} by {:.0f} % at {:g} K", key, 100 * worst, temperature));
   }
   result["mesh_change"] = errors;
   if (!unsettled.empty())
@@ -121,14 +142,19 @@ void add_mesh_errors(Json& result, const Json& before) {
 
 void add_caveats(Json& notes, const Parameters& parameters, const Known& known,
                  const std::vector<double>& temperatures) {
-  if (!known.anisotropy) {
-    notes.push_back(
-        "the spin-lattice tensors are isotropic and transfer no angular momentum, so its total "
-        "rate "
-        "and the damping are not available");
-  } else if (!known.on_site) {
-    notes.push_back("there are no on-site spin-lattice tensors, so the totals lack their share");
+  std::vector<std::string_view> missing;
+  for (std::size_t part = 0; part < sldsim::coupling_part_count; ++part) {
+    if (!known.parts[part]) missing.push_back(sldsim::coupling_part_names[part]);
   }
+  if (!missing.empty())
+    notes.push_back(fmt::format("the input has no tensors for {}, so the totals lack their share",
+                                fmt::join(missing, ", ")));
+  if (!known.has(CouplingPart::slc_iso))
+    notes.push_back("slc_iso is usually most of G_mp; --dj-dr adds a model of it");
+  if (!known.has_anisotropic_slc())
+    notes.push_back(
+        "the spin-lattice tensors are isotropic, so the transfer of angular momentum and the "
+        "damping are not available");
   const auto ordering = mean_field_curie_temperature(parameters.crystal, parameters.couplings);
   if (ordering && std::ranges::max(temperatures) > 0.5 * *ordering)
     notes.push_back(fmt::format(
@@ -146,8 +172,9 @@ Json lifetimes_json(const Parameters& parameters, const std::vector<PathPoint>& 
   sldsim::LifetimeOptions options = settings.options;
   Json result{{"temperature_K", options.temperatures[0]}};
   for (const char* key : constant_keys) result[key] = nullptr;
-  for (const char* key : {"parts", "processes", "by_temperature", "mesh", "mesh_change",
-                          "convergence", "symmetry_operations", "magnons", "phonons", "zone"})
+  for (const char* key :
+       {"parts", "processes", "by_temperature", "mesh", "path_mesh", "mesh_change", "convergence",
+        "symmetry_operations", "magnons", "phonons", "zone"})
     result[key] = nullptr;
   result["occupations"] =
       options.occupations == sldsim::Occupations::quantum ? "quantum" : "classical";
@@ -163,7 +190,7 @@ Json lifetimes_json(const Parameters& parameters, const std::vector<PathPoint>& 
   options.field = waves.field;
   options.progress = [&](double done) { bar.update(done, stage); };
   const sldsim::Lifetimes lifetimes(sldsim::without(parameters, waves.left_out), options);
-  const Known known(parameters.couplings);
+  const Known known{sldsim::known_parts(parameters.couplings)};
   const int sites = parameters.crystal.site_count();
   const int mesh = settings.mesh.value_or(sites == 1 ? 20 : sites <= 4 ? 16 : 8);
   result["mesh"] = mesh;
@@ -187,10 +214,15 @@ Json lifetimes_json(const Parameters& parameters, const std::vector<PathPoint>& 
   std::vector<PointRates> points;
   points.reserve(path.size());
   for (const PathPoint& point : path) points.push_back({point.wave_vector});
+  const int fine = settings.path_mesh.value_or(std::min(3 * mesh / 2, 128));
+  const int coarse = 3 * fine / 4;
+  result["path_mesh"] = fine;
   stage = "magnons of the path";
-  result["magnons"] = rates_json(lifetimes.magnons(points, mesh), known);
+  add_path_rates(result, "magnons", lifetimes.magnons(points, fine),
+                 lifetimes.magnons(points, coarse), known);
   stage = "phonons of the path";
-  result["phonons"] = rates_json(lifetimes.phonons(points, mesh), known);
+  add_path_rates(result, "phonons", lifetimes.phonons(points, fine),
+                 lifetimes.phonons(points, coarse), known);
   stage = "phonons of the zone";
   if (settings.over_zone) result["zone"] = zone_json(lifetimes, sums, mesh, known);
   note_torque(result["notes"], lifetimes.residual_torque());

@@ -35,6 +35,7 @@ Json quick_lifetimes(const Parameters& parameters, const Arguments& arguments) {
   if (!settings.mesh && sites > 4 && !sldsim::why_no_lifetimes(parameters))
     return only_note("in a cell this large, lifetimes are computed only with --mesh");
   settings.mesh = settings.mesh.value_or(sites > 2 ? 8 : 12);
+  settings.path_mesh = settings.path_mesh.value_or(*settings.mesh);
   try {
     return lifetimes_json(parameters, sample_path(standard_path(parameters.crystal), 8),
                           arguments.waves, settings);

@@ -76,17 +76,23 @@ std::vector<Option> LifetimeSettings::with(std::vector<Option> own) {
     options.occupations =
         static_cast<sldsim::Occupations>(to_choice(value, {"quantum", "classical"}));
   };
-  const auto divisions = [this](const std::string& value) {
-    mesh = to_count(value);
-    if (*mesh < 8 || *mesh > 128) throw UsageError("it must be 8 to 128");
+  const auto divisions = [](std::optional<int>& target) {
+    return [&target](const std::string& value) {
+      target = to_count(value);
+      if (*target < 8 || *target > 128) throw UsageError("it must be 8 to 128");
+    };
   };
   own.push_back({"--temperature", "K[,K...]",
                  "the rates are for the first, and the constants for each (default 300)",
                  temperatures});
   own.push_back(
       {"--occupations", "KIND", "quantum (the default), or classical as in sldsim", occupations});
-  own.push_back({"--mesh", "N", "divisions of the zone for the rates (default: by the cell's size)",
-                 divisions});
+  own.push_back({"--mesh", "N",
+                 "divisions of the zone for the constants (default: by the cell's size)",
+                 divisions(mesh)});
+  own.push_back({"--path-mesh", "N",
+                 "the same for the rates along the path (default: 1.5 times that)",
+                 divisions(path_mesh)});
   return own;
 }
 

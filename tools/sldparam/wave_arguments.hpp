@@ -55,6 +55,7 @@ Json spectrum_json(const Parameters& parameters, const std::vector<PathPoint>& p
 struct LifetimeSettings {
   sldsim::LifetimeOptions options = {};  ///< but for the direction and the field
   std::optional<int> mesh = {};
+  std::optional<int> path_mesh = {};
   bool over_zone = false;
 
   std::vector<Option> with(std::vector<Option> own);

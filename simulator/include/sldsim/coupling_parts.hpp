@@ -36,6 +36,11 @@ sldparam::Mat3 share_of(CouplingPart part, const sldparam::Mat3& tensor, bool on
 
 constexpr bool is_spin_lattice(CouplingPart part) { return part <= CouplingPart::slc_on_site; }
 
+/// By `CouplingPart`: whether the couplings say anything about it. A part that vanishes is known
+/// only if it is one of two spins, and the input gave such tensors in full. The rates of the others
+/// are zero for want of data.
+std::array<bool, coupling_part_count> known_parts(const sldparam::Couplings& couplings);
+
 /// The parameters with these parts set to zero.
 sldparam::Parameters without(sldparam::Parameters parameters,
                              const std::vector<CouplingPart>& parts);

@@ -45,7 +45,7 @@ function showBands() {
   const kinds = [["magnons", colors[1]], ["phonons", colors[0]]];
   for (const [name, color] of kinds) {
     const rows = spectrum[`${name}_THz`];
-    if (rows) plot(grid, name, "THz", branches(position, rows, () => line(color)), pathScale(spectrum));
+    if (rows) plot(grid, name, "THz", branches(position, cleaned(rows, 1e5), () => line(color)), pathScale(spectrum));
   }
   for (const [name, color] of kinds) {
     const density = spectrum.densities[name];
@@ -56,8 +56,8 @@ function showBands() {
   plot(grid, "hybrid modes: red is spin, blue is lattice", "THz", branches(position, spectrum.hybrid_THz,
     (n) => ({ pointRadius: 1.5, borderWidth: 0, backgroundColor: spectrum.spin_weight.map((row) => blend(blue, red, row[n])) })), pathScale(spectrum), phononRange);
   const rings = { data: (crossings ?? []).map((c) => ({ x: c.position, y: c.frequency_THz })), pointRadius: 5, backgroundColor: "transparent", borderColor: "#1c2430" };
-  plot(grid, "hybrid modes by chirality, with rings at the avoided crossings", "THz", [rings, ...byChirality(position, spectrum, 1.5)], pathScale(spectrum), phononRange);
-  add("p", "Chirality is the phonon angular momentum along the spins: red is +ħ, blue is −ħ, and grey is none, as for a magnon or a linear phonon.");
+  plot(grid, "hybrid modes by chirality", "THz", [rings, ...byChirality(position, spectrum, 1.5)], pathScale(spectrum), phononRange);
+  add("p", "Chirality is the phonon angular momentum along the spins: red is +ħ, blue is −ħ, and grey is none, as for a magnon or a linear phonon. Rings mark the avoided crossings.");
 }
 
 function showCrossings() {
@@ -97,7 +97,8 @@ function showLifetimes() {
   for (const note of lifetimes.notes) add("p", note);
   if (!lifetimes.parts) return;
   const keys = Object.keys(constantTitles);
-  const row = (name, values) => [name, ...keys.map((key) => (key in values ? rounded(values[key]) : ""))];
+  const cell = (value, total) => (value === null ? null : cleaned(value, 1e-8 * Math.abs(total)) && value.toExponential(2));
+  const row = (name, values) => [name, ...keys.map((key) => (key in values ? cell(values[key], lifetimes[key]) : ""))];
   add("p", `By the golden rule at ${lifetimes.temperature_K} K, with ${lifetimes.occupations} occupations. Each part of Table I is taken as the only coupling. Parts interfere, so they need not add up.`);
   table(["", ...Object.values(constantTitles)], [row("total", lifetimes),
     ...Object.entries(lifetimes.parts).map(([name, values]) => row(partTitles[name], values)),
