@@ -31,19 +31,36 @@ def rendered(page):
 def test_the_page_draws_everything_offline(sldparam, example):
     sldparam("report", "kkr.out", *OPTIONS)
     document = rendered(example / "kkr.html")
-    assert 'data-charts="13"' in document
+    # Couplings, convergence, magnetostriction, bands and densities, crossings, rates.
+    assert f'data-charts="{8 + 2 + 4 + 6 + 4 + 6}"' in document
     for phrase in (
         "Im-3m",
         "Table I",
         "-3.4300e+6",
         "rotation sum rule",
         "Bands",
+        "ordering temperature by RPA",
+        "relaxed ions",
+        "lambda_100",
+        "dTc/dp by RPA",
+        "Avoided crossings",
+        '<td class="">spin-lattice DMI</td><td class="">not available</td>',
+        "total on a mesh of 12³",
         "Model, not ab initio",
         "standard atomic weights",
         "SHA-256",
     ):
         assert phrase in document
     assert not re.search(r"\b(src|href)=", document)
+
+
+def test_a_command_draws_only_its_own_results(sldparam, example):
+    path = ["kkr.out", *OPTIONS, "--path", "G H", "--steps", 4, "--mesh", 8]
+    for command, charts, heading in [("spectrum", 7, "Bands"), ("lifetimes", 2, "Lifetimes")]:
+        sldparam(command, *path, "--plot", "plots.html")
+        document = rendered(example / "plots.html")
+        assert f'data-charts="{charts}"' in document and heading in document
+        assert "Model, not ab initio" in document and "Provenance" not in document
 
 
 def test_text_from_inputs_stays_text(sldparam, example, edit):
@@ -53,6 +70,8 @@ def test_text_from_inputs_stays_text(sldparam, example, edit):
     document = rendered(example / "page.html")
     assert "Fe&lt;/script&gt;&lt;b&gt;&amp;" in document and "<b>" not in document
     assert "not available without spin-lattice tensors" in document and "Provenance" in document
+    for name in ("Magnetostriction is", "lifetimes are"):
+        assert f"{name} not available" in document
 
 
 def test_bands_along_the_standard_and_a_given_path(sldparam, example):
