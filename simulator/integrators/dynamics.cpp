@@ -107,7 +107,7 @@ void Dynamics::take_step(bool has_drift_pending, bool leaves_drift_pending) {
     if (!moves) system_.state.momentum.clear();
   }
   if (moves && !leaves_drift_pending) kernels.drift(dt_ / 2, 1);
-  heat.finish_step(step_, ledger);
+  heat.finish_step(step_, loads, ledger);
 }
 
 void Dynamics::advance(std::int64_t steps) {

@@ -10,9 +10,38 @@ namespace {
 
 namespace units = sldparam::units;
 
-// The baths can take more than cold electrons have. That debt is kept, so that the books balance.
-double temperature_of(double energy, double capacity) {
-  return capacity > 0 ? std::sqrt(2 * std::max(energy, 0.0) / capacity) : 0;
+// The baths can take more than cold electrons have. That debt is kept, so that the books balance,
+// and it draws heat from other layers as a temperature below 0 would.
+double signed_temperature(double energy, double capacity) {
+  return capacity > 0 ? std::copysign(std::sqrt(2 * std::abs(energy) / capacity), energy) : 0;
+}
+
+// The slope of ½ T |T| between two temperatures.
+double mean_magnitude(double a, double b) {
+  return a * b >= 0 ? std::abs(a + b) / 2 : (a * a + b * b) / (2 * std::abs(a - b));
+}
+
+// What each layer absorbs. Where the cross section widens, a new ring of rays enters, and where it
+// narrows, the outermost rings leave.
+std::vector<double> absorbed_by_layer(const std::vector<double>& areas, double fluence,
+                                      double share) {
+  struct Ring {
+    double inner_area, fluence;
+  };
+  std::vector<Ring> rings;
+  std::vector<double> absorbed(areas.size());
+  double lit_area = 0;
+  for (std::size_t n = areas.size(); n-- > 0;) {
+    if (areas[n] > lit_area) rings.push_back({lit_area, fluence});
+    std::erase_if(rings, [&](const Ring& ring) { return ring.inner_area >= areas[n]; });
+    lit_area = areas[n];
+    for (std::size_t k = 0; k < rings.size(); ++k) {
+      const double outer_area = k + 1 < rings.size() ? rings[k + 1].inner_area : lit_area;
+      absorbed[n] += share * rings[k].fluence * (outer_area - rings[k].inner_area);
+      rings[k].fluence *= 1 - share;
+    }
+  }
+  return absorbed;
 }
 
 }  // namespace
@@ -39,22 +68,22 @@ Electrons::Electrons(const Sample& sample, const ElectronsConfig& config,
                 laser->energy_density.value_or(0) / units::pascal_per_meV_A3 * volumes[0]);
   if (!laser->depth) return;
   constexpr double joule_m2_per_millijoule_cm2 = 10;
-  double fluence = *laser->fluence * joule_m2_per_millijoule_cm2 / units::joule_m2_per_meV_A2;
-  for (int n = layers() - 1; n >= 0; --n) {
-    const double taken = volumes[n] > 0 ? -std::expm1(-thickness / *laser->depth) * fluence : 0;
-    pulse_[n] = taken * volumes[n] / thickness;
-    fluence -= taken;
-  }
+  std::vector<double> areas = volumes;
+  for (double& area : areas) area /= thickness;
+  pulse_ = absorbed_by_layer(
+      areas, *laser->fluence * joule_m2_per_millijoule_cm2 / units::joule_m2_per_meV_A2,
+      -std::expm1(-thickness / *laser->depth));
 }
 
 double Electrons::temperature(int layer) const {
-  return temperature_of(energies[layer], capacities_[layer]);
+  return std::max(signed_temperature(energies[layer], capacities_[layer]), 0.0);
 }
 
 ElectronObservables Electrons::observe() const {
-  const double energy = std::accumulate(energies.begin(), energies.end(), 0.0);
-  return {temperature_of(energy, std::accumulate(capacities_.begin(), capacities_.end(), 0.0)),
-          energy, absorbed};
+  const double capacity = std::accumulate(capacities_.begin(), capacities_.end(), 0.0);
+  double mean = 0;
+  for (int n = 0; n < layers(); ++n) mean += capacities_[n] / capacity * temperature(n);
+  return {mean, std::accumulate(energies.begin(), energies.end(), 0.0), absorbed};
 }
 
 void Electrons::advance(double time, double dt) {
@@ -74,16 +103,16 @@ void Electrons::advance(double time, double dt) {
 // C = γ V (T + T')/2 by iteration. The fluxes are then moved as they are, which conserves the
 // energy.
 void Electrons::conduct(double dt) {
-  constexpr int iterations = 4;
+  constexpr int iterations = 6;
   constexpr double least_capacity = 1e-12;
   std::vector<double> start(energies.size());
-  for (int n = 0; n < layers(); ++n) start[n] = temperature(n);
+  for (int n = 0; n < layers(); ++n) start[n] = signed_temperature(energies[n], capacities_[n]);
   std::vector<double> end = start;
   std::vector<double> pull(energies.size());
   for (int iteration = 0; iteration < iterations; ++iteration) {
     // Thomas's algorithm: T'_n = end_n + pull_n T'_n+1
     for (int n = 0; n < layers(); ++n) {
-      const double capacity = capacities_[n] * (start[n] + end[n]) / 2 + least_capacity;
+      const double capacity = capacities_[n] * mean_magnitude(start[n], end[n]) + least_capacity;
       const double below = n > 0 ? dt * conductances_[n - 1] : 0;
       const double above = dt * conductances_[n];
       const double pivot = capacity + above + (n > 0 ? below * (1 - pull[n - 1]) : 0);

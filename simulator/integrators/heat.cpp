@@ -6,6 +6,20 @@
 #include "integrators/rigid_motion.hpp"
 
 namespace sldsim {
+namespace {
+
+// The light crosses the layers of cells, whereas these shapes are cut along x, y and z.
+void require_layers_across_z(const System& system, const RunConfig& config) {
+  if (config.sample.shape == Shape::box || config.sample.shape == Shape::film) return;
+  const Mat3& cell = system.sample.crystal.cell;
+  if (std::abs(normalized(cross(cell[0], cell[1])).z) > 1 - 1e-9 && cell[2].z > 0) return;
+  throw Error(config.where("laser.depth"),
+              "the light comes down along z, but the layers of cells do not lie across z",
+              "give a sample.supercell whose first two vectors lie in the xy plane and whose third "
+              "points up, such as [[0, 1, 1], [1, 0, 1], [1, 1, 0]] for the bundled iron");
+}
+
+}  // namespace
 
 Heat::Heat(System& system, const RunConfig& config)
     : thermostat(config.thermostat),
@@ -13,6 +27,7 @@ Heat::Heat(System& system, const RunConfig& config)
       system_(system),
       regions_(config.regions) {
   if (config.electrons) {
+    if (config.laser && config.laser->depth) require_layers_across_z(system, config);
     electrons.emplace(system.sample, *config.electrons, config.laser);
     ambient_ = config.electrons->temperature;
   }
@@ -79,8 +94,8 @@ Supply Heat::bathe_spins(std::int64_t step, double time, std::span<double> by_re
   return spin_bath_->supplied;
 }
 
-// In the lattice's frame, friction leaves the rigid motion alone. That of a region rubs against the
-// outside.
+// In the lattice's frame, friction leaves the rigid motion of a free sample alone. That of a region
+// rubs against the outside.
 Supply Heat::bathe_lattice(std::int64_t step, double time, std::span<double> by_reservoir) {
   if (!rubs()) return {};
   const double friction = thermostat.friction * thermostat.friction_envelope.at(time);
@@ -88,7 +103,9 @@ Supply Heat::bathe_lattice(std::int64_t step, double time, std::span<double> by_
   auto [inner, outer] =
       local_ ? local_->rub(friction, levels, seed(), step, by_reservoir)
              : std::array{rub_lattice(system_, friction, levels[0], seed(), step), Supply{}};
-  if (thermostat.frame == BathFrame::lattice) inner += take_back_rigidly(system_, inner);
+  if (thermostat.frame == BathFrame::lattice &&
+      std::ranges::none_of(regions_, &RegionConfig::holds_atoms))
+    inner += take_back_rigidly(system_, inner);
   return inner += outer;
 }
 
@@ -106,18 +123,19 @@ void Heat::pay(double own_total, std::vector<double> by_reservoir) {
   }
 }
 
-void Heat::finish_step(std::int64_t step, Ledger& ledger) {
+void Heat::finish_step(std::int64_t step, Loads& loads, Ledger& ledger) {
   const double dt = system_.step.dt;
   const double time = (static_cast<double>(step) + 1) * dt;
   const bool has_reservoirs = electrons || local_;
-  if (electrons) electrons->advance(static_cast<double>(step) * dt, dt);
   std::vector<double> by_reservoir(
       has_reservoirs ? (electrons ? electrons->layers() : 1) + regions_.size() : 0);
-  const Supply spins = bathe_spins(step, time, by_reservoir);
+  Supply spins = bathe_spins(step, time, by_reservoir);
+  if (thermostat.frame == BathFrame::lattice) spins += loads.restore_momenta();
   const Supply lattice = bathe_lattice(step, time, by_reservoir);
   book(spins, ledger, &Ledger::spin_bath_energy);
   book(lattice, ledger, &Ledger::lattice_bath_energy);
   if (has_reservoirs) pay(spins.energy + lattice.energy, std::move(by_reservoir));
+  if (electrons) electrons->advance(static_cast<double>(step) * dt, dt);
 }
 
 }  // namespace sldsim

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "integrators/loads.hpp"
 #include "integrators/local_baths.hpp"
 
 namespace sldsim {
@@ -14,7 +15,7 @@ class Heat {
   SpinBath* bath_for_sweeps(std::int64_t step);
   /// True if a bath acts after the integrator, which needs the atoms at the end of their step.
   [[nodiscard]] bool acts_between_steps(bool sweeps_make_step) const;
-  void finish_step(std::int64_t step, Ledger& ledger);
+  void finish_step(std::int64_t step, Loads& loads, Ledger& ledger);
 
   [[nodiscard]] std::uint64_t seed() const;
   [[nodiscard]] double lattice_temperature(double time) const;  ///< 0 without its bath

@@ -89,6 +89,10 @@ Supply Loads::begin_step(double time) {
   for (const Drive& drive : displacements_)
     held_[drive.held].second +=
         system_.sample.mass(drive.atom) / dt * (value_of(drive, end) - value_of(drive, start));
+  return restore_momenta();
+}
+
+Supply Loads::restore_momenta() {
   Supply supply;
   for (const auto& [atom, momentum] : held_) {
     supply +=

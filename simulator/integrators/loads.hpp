@@ -28,6 +28,8 @@ class Loads {
   Supply push(double time);
   /// Takes back what the kick gave to the held atoms.
   Supply hold();
+  /// The same for an impulse that is a step of its own, such as the recoil of a bath.
+  Supply restore_momenta();
 
  private:
   /// `vector` times a region's waveform with some lag, or times 1 without a region.

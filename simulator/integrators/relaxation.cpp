@@ -214,7 +214,9 @@ void relax(System& system, const Loads& loads) {
   throw Error(
       system.config.where("initial.relax"),
       fmt::format("the relaxation finds no minimum in {} iterations", most_relaxation_steps),
-      "start nearer to one, or check that the lattice is stable at the surface");
+      system.config.barostat && system.config.initial.relaxes_cell()
+          ? "use a smaller load, which is in GPa"
+          : "start nearer to one, or check that the lattice is stable at the surface");
 }
 
 }  // namespace sldsim

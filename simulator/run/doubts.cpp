@@ -6,6 +6,7 @@
 
 #include "sldparam/analysis/continuum.hpp"
 #include "sldparam/analysis/stability.hpp"
+#include "system/regions.hpp"
 
 namespace sldsim {
 namespace {
@@ -39,6 +40,67 @@ void add_overruled_keys(const RunConfig& config, std::vector<std::string>& doubt
        "no trajectory is written");
 }
 
+// How many periods of a wave a periodic axis holds, if that is no whole number.
+std::optional<double> broken_periods(const System& system, const Vec3& wave_vector, int axis) {
+  const Extent& extent = system.geometry.extent();
+  const double periods = extent.cells[axis] *
+                         dot(wave_vector, system.parameters.crystal.cell[axis]) /
+                         (2 * std::numbers::pi);
+  if (!extent.periodic[axis] || std::abs(periods - std::round(periods)) <= 1e-3) return {};
+  return periods;
+}
+
+void add_doubts_about_electrons(const System& system, std::vector<std::string>& doubts) {
+  const RunConfig& config = system.config;
+  if (!config.electrons) return;
+  const auto& laser = config.laser;
+  if (laser && laser->center < 3 * laser->width) {
+    doubts.push_back(
+        fmt::format("{:.3g} % of the laser pulse comes before the run starts: raise laser.center",
+                    50 * std::erfc(laser->center / (std::numbers::sqrt2 * laser->width))));
+  }
+  const double end = static_cast<double>(config.run.steps) * system.step.dt;
+  if (laser && config.run.steps > 0 && laser->center > end) {
+    doubts.push_back(fmt::format("the laser pulse peaks at {:g} ps, but the run ends at {:g} ps",
+                                 laser->center, end));
+  }
+  const bool is_insulated = config.electrons->conductivity == 0;
+  const double capacity = config.electrons->heat_capacity * config.electrons->temperature /
+                          sldparam::units::pascal_per_meV_A3 / system.units.boltzmann *
+                          volume_per_atom(system.sample.crystal) *
+                          static_cast<double>(system.sample.atom_count) /
+                          (is_insulated ? system.geometry.extent().cells[2] : 1);
+  if (capacity < 10) {
+    doubts.push_back(fmt::format(
+        "the electrons{} start with a heat capacity of only {:.2g} k, so their temperature jumps "
+        "about and their energy can fall below 0: a wider sample is steadier",
+        is_insulated ? " of a layer" : "", capacity));
+  }
+}
+
+void add_doubts_about_loads(const System& system, std::vector<std::string>& doubts) {
+  const RunConfig& config = system.config;
+  if (config.barostat && config.barostat->pressure != 0 &&
+      system.geometry.extent().periodic_axes() < 3)
+    doubts.emplace_back(
+        "barostat.pressure acts only along the periodic axes, and not on the free surfaces");
+  for (const RegionConfig& region : config.regions) {
+    for (int axis = 0; axis < 3; ++axis) {
+      const Vec3& along = system.parameters.crystal.cell[axis];
+      const auto is_cut = [&](int n) {
+        return std::abs(along[n]) > 1e-9 && region.ranges[n] != RegionConfig::everywhere;
+      };
+      const auto periods = broken_periods(system, region.wave_vector, axis);
+      if (!periods || is_cut(0) || is_cut(1) || is_cut(2)) continue;
+      doubts.push_back(fmt::format(
+          "periodic axis {} holds {:.4g} wavelengths of region.{}.wave_vector, so the wave has a "
+          "seam at the boundary: {:.8g} times that vector would fit",
+          axis + 1, std::abs(*periods), region.name,
+          std::max(std::round(std::abs(*periods)), 1.0) / std::abs(*periods)));
+    }
+  }
+}
+
 }  // namespace
 
 std::vector<std::string> doubts_about(const System& system) {
@@ -58,11 +120,8 @@ std::vector<std::string> doubts_about(const System& system) {
         "neighbor frames count shear twice in the spin-lattice terms: a cubic crystal has twice "
         "the B2 that `sldparam magnetoelastic` prints");
 
-  if (const auto& laser = config.laser; laser && laser->center < 3 * laser->width) {
-    doubts.push_back(
-        fmt::format("{:.3g} % of the laser pulse comes before the run starts: raise laser.center",
-                    50 * std::erfc(laser->center / (std::numbers::sqrt2 * laser->width))));
-  }
+  add_doubts_about_electrons(system, doubts);
+  add_doubts_about_loads(system, doubts);
 
   const bool is_noisy = config.thermostat.damping > 0 || config.thermostat.friction > 0;
   if (initial.state && is_noisy && !config.thermostat.seed &&
@@ -72,14 +131,10 @@ std::vector<std::string> doubts_about(const System& system) {
         "chain its own thermostat.seed");
   }
   for (int axis = 0; axis < 3 && initial.order == SpinOrder::spiral && !initial.state; ++axis) {
-    const Extent& extent = system.geometry.extent();
-    const double turns = extent.cells[axis] *
-                         dot(initial.wave_vector, system.parameters.crystal.cell[axis]) /
-                         (2 * std::numbers::pi);
-    if (extent.periodic[axis] && std::abs(turns - std::round(turns)) > 1e-3) {
+    if (const auto turns = broken_periods(system, initial.wave_vector, axis)) {
       doubts.push_back(fmt::format(
           "the spiral makes {:.4g} turns along periodic axis {}, and so has a seam at the boundary",
-          turns, axis + 1));
+          *turns, axis + 1));
     }
   }
   return doubts;

@@ -12,6 +12,7 @@ namespace sldsim {
 Engine::Engine(const RunConfig& config, const Parameters& parameters)
     : system(config, parameters), dynamics(system, system.config) {
   require_atoms_in_regions(system);
+  require_one_hold_per_atom(system);
 }
 
 void Engine::start() {

@@ -51,6 +51,23 @@ void require_atoms_in_regions(const System& system) {
   }
 }
 
+void require_one_hold_per_atom(const System& system) {
+  const Sample& sample = system.sample;
+  for (const RegionConfig& fixed : system.config.regions) {
+    for (const RegionConfig& driven : system.config.regions) {
+      if (!fixed.fixed || !driven.displacement) continue;
+      const auto count = [&](const Atom& atom, double* sum) {
+        const Vec3 place = place_of(sample, atom);
+        *sum += contains(fixed, place) && contains(driven, place) ? 1 : 0;
+      };
+      if (sample.sum_over_atoms(1, count)[0] == 0) continue;
+      throw Error(system.config.where("region." + driven.name),
+                  "the region " + driven.name + " displaces atoms that " + fixed.name + " fixes",
+                  "give them ranges that share no atom");
+    }
+  }
+}
+
 double volume_per_atom(const Crystal& crystal) {
   double atoms = 0;
   for (const sldparam::Site& site : crystal.sites) {

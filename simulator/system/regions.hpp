@@ -19,6 +19,8 @@ bool is_held(const std::vector<RegionConfig>& regions, const Vec3& place);
 Ranges bounds_of(const Sample& sample);
 /// Collective. Refuses a region without atoms.
 void require_atoms_in_regions(const System& system);
+/// Collective. Refuses an atom that is both fixed and displaced.
+void require_one_hold_per_atom(const System& system);
 
 /// The unstrained crystal's volume for each atom that it holds on average, in Å³.
 double volume_per_atom(const Crystal& crystal);

@@ -114,12 +114,37 @@ FROZEN = ["run.lattice=frozen", "initial.displacement=0"]
             [f"region.{name}={{z=[0,2],friction=1,temperature=300}}" for name in "ab"],
             "overlaps",
         ),
+        (
+            ["region.a={z=[0,2],fixed=true}", "region.b={z=[1,4],displacement=[0.1,0,0]}"],
+            "b displaces atoms that a fixes",
+        ),
+        ([*BULK, "barostat.pressure=101325", "initial.relax=cell"], "in GPa"),
         (["region.z=[0,2]"], "needs a name"),
         (["field.oscillation={vector=[1,0,0],quadrature=[0,1,0]}"], "needs a frequency"),
     ],
 )
 def test_a_key_that_cannot_work_is_refused_before_the_run(sldsim, folder, settings, words):
     assert words in sldsim.fails(*command(settings))
+
+
+def test_light_does_not_enter_a_rod_from_the_side(sldsim, folder, edit):
+    edit(folder / "run.toml", "cells = [5, 4, 8]", 'shape = "cylinder"\nradius = 6\nheight = 12')
+    settings = [*ELECTRONS, LIGHT, "electrons.conductivity=1"]
+    assert "sample.supercell" in sldsim.fails(*command(settings))
+    sldsim(*command([*settings, "sample.supercell=[[0,1,1],[1,0,1],[1,1,0]]"]))
+
+
+@pytest.mark.parametrize(
+    "settings, words",
+    [
+        ([*ELECTRONS, "laser={energy_density=1e9,center=300,width=40}"], "the run ends at"),
+        ([*ELECTRONS, "electrons.temperature=5"], "heat capacity of only"),
+        ([*FILM, "barostat.pressure=1"], "only along the periodic axes"),
+        ([*BULK, "region.all={force=[1,0,0],wave_vector=[0.1,0,0],frequency=1}"], "seam"),
+    ],
+)
+def test_a_drive_that_may_not_do_what_was_meant_draws_a_warning(sldsim, folder, settings, words):
+    assert words in sldsim.run(*command(settings)).stderr
 
 
 def test_energy_gives_the_stress_of_a_strained_box(sldsim, folder):

@@ -38,3 +38,20 @@ TEST_CASE("The electrons take light by depth, and even it out at the rate of the
                       std::pow(std::numbers::pi / (layers * edge * 1e-10), 2) * 1e-12;
   CHECK(std::log(spread[499] / spread[999]) / (500 * dt) == Approx(rate).epsilon(0.01));
 }
+
+TEST_CASE("A sphere absorbs what its rays do by the law of Beer and Lambert") {
+  constexpr double radius = 30;
+  const double depth = GENERATE(2.0, 20.0, 200.0);
+  RunConfig config;
+  config.run.moving_lattice = false;
+  config.sample.shape = sldsim::Shape::sphere;
+  config.sample.radius = radius;
+  const sldsim::System system(config, with_exchange(simple_cubic(2), {-10}));
+  sldsim::Electrons electrons(system.sample, {700, 300, 0},
+                              sldsim::LaserConfig{1, depth, {}, 0.5, 0.01});
+  electrons.advance(0, 1);
+  const double x = 2 * radius / depth;
+  const double share = 1 - 2 * (1 - (1 + x) * std::exp(-x)) / (x * x);
+  CHECK(electrons.absorbed * units::joule_m2_per_meV_A2 ==
+        Approx(10 * std::numbers::pi * radius * radius * share).epsilon(0.01));
+}

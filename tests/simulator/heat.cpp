@@ -177,6 +177,45 @@ TEST_CASE("Each layer of a film pays for its own baths") {
   CHECK(end.regions[1].lattice_temperature > 5 * end.regions[0].lattice_temperature);
 }
 
+TEST_CASE("Electrons that hold little heat still have the mean temperature of the lattice") {
+  RunConfig config = iron_film(10);
+  config.run.dt = 2e-3;
+  config.run.spin_steps = 4;
+  config.initial.temperature = 100;
+  config.initial.equilibration_steps = 500;
+  config.thermostat.friction = 2;
+  config.electrons = {100, 100, 20};
+  config.laser = {.fluence = 0, .depth = 100, .center = 1, .width = 0.1};
+  Simulation simulation(config, model_crystal("bcc_neel"));
+  double electrons = 0;
+  double lattice = 0;
+  for (int n = 0; n < 600; ++n) {
+    simulation.advance(10);
+    const Observables now = simulation.observe();
+    electrons += now.electrons->temperature;
+    lattice += now.lattice_temperature;
+  }
+  CHECK(electrons / lattice == Approx(1).epsilon(0.15));
+}
+
+TEST_CASE("Fixed atoms take no energy from baths in the lattice's frame") {
+  RunConfig config = iron_film(4);
+  config.thermostat.damping = 0.3;
+  config.thermostat.friction = 5;
+  config.thermostat.frame = sldsim::BathFrame::lattice;
+  config.thermostat.spin_temperature = Schedule::constant(300);
+  config.thermostat.lattice_temperature = Schedule::constant(300);
+  config.regions = {slab("base", 0, 3)};
+  config.regions[0].fixed = true;
+  Simulation simulation(config, model_crystal("bcc_neel"));
+  const Observables start = simulation.observe();
+  simulation.advance(500);
+  const Observables end = simulation.observe();
+  CHECK(end.supplied.force_work == 0);
+  CHECK(std::abs(unexplained_energy(end, start)) < 0.01 * end.supplied.energy());
+  CHECK(norm(end.momentum - end.supplied.momentum) < 1e-9);
+}
+
 TEST_CASE("Damping and friction follow their schedules") {
   RunConfig config = moving(box({2, 2, 2}, true), 1e-3);
   config.initial.spin = {1, 0, 0};

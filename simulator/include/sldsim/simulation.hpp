@@ -51,7 +51,7 @@ struct Ledger {
 
 /// The electrons' energy changes by what they have absorbed, less what their baths have supplied.
 struct ElectronObservables {
-  double temperature = 0;  ///< that of electrons which hold this energy evenly
+  double temperature = 0;  ///< the mean over the sample
   double energy = 0;
   double absorbed = 0;  ///< from the laser, since the start
 };
