@@ -83,7 +83,9 @@ void execute(const Arguments& arguments) {
   for (const fs::path& file : files) {
     Json view = report_view(file);
     view["name"] = file.filename().string();
-    if (view["warning"].is_string()) page["warnings"].push_back(view["warning"]);
+    if (view["warning"].is_string())
+      page["warnings"].push_back(file.filename().string() + ": " +
+                                 view["warning"].get<std::string>());
     page["files"].push_back(std::move(view));
   }
   const fs::path& first = arguments.inputs[0];

@@ -70,7 +70,7 @@ function showSweep({ key, series_key: seriesKey, points: all, tc, tc_estimates: 
     ["stress", /^stress_(xx|yy|zz)$/, !names.includes("magnetostriction")], ["magneto-elastic stress", /^magnetoelastic_stress$/],
   ]) {
     const members = names.filter((name) => pattern.test(name));
-    if (applies && members.length) draw(grid, members, title);
+    if (applies && members.some((name) => points.some(({ means }) => means[name]?.value))) draw(grid, members, title);
   }
   add("p", `Error bars are one standard deviation. Each point has at least ${Math.min(...points.map((point) => point.independent_samples))} independent samples.`);
   if (names.length) picker([...new Set([...names.filter((name) => name === "energy"), ...names])], (place, name) => draw(place, [name]));
