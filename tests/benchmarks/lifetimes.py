@@ -1,0 +1,54 @@
+#!/usr/bin/python3
+"""Measure the time, the memory and the convergence of G_mp of the bundled iron at 300 K."""
+
+import argparse
+import json
+import os
+import subprocess
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent.parent
+BIN = Path(os.environ.get("SLDPARAM_BIN", ROOT / "build/bin"))
+MESHES = (8, 12, 16, 24)
+
+
+@dataclass
+class Run:
+    g_mp: float
+    points: int
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+
+
+def measure(mesh: int, *options: object) -> Run:
+    """The times include the two coarser meshes, by which the command reports its convergence."""
+    command = ["/usr/bin/time", "--format=%e %U %S %M", BIN / "sldparam", "lifetimes"]
+    command += [ROOT / "data/materials/Fe.sld.h5", "--path", "G", "--json", "--mesh", mesh]
+    done = subprocess.run(
+        [str(part) for part in (*command, *options)], check=True, text=True, capture_output=True
+    )
+    seconds, user, system, kilobytes = map(float, done.stderr.split()[-4:])
+    last = json.loads(done.stdout)["convergence"][-1]
+    return Run(last["g_mp_W_per_m3K"], last["points"], seconds, user + system, kilobytes / 1000)
+
+
+def lifetimes(meshes: Sequence[int] = MESHES) -> None:
+    runs = {f"mesh {mesh}": measure(mesh, "--threads", 2) for mesh in meshes}
+    finest, second = runs[f"mesh {meshes[-1]}"], meshes[min(1, len(meshes) - 1)]
+    runs[f"mesh {second}, one thread"] = measure(second, "--threads", 1)
+    runs[f"mesh {second}, --no-symmetry"] = measure(second, "--threads", 2, "--no-symmetry")
+    print(f"{'case':<24}{'points':>7}{'G_mp':>11}{'/finest':>9}{'s':>8}{'CPU s':>8}{'peak MB':>9}")
+    for name, run in runs.items():
+        print(
+            f"{name:<24}{run.points:7}{run.g_mp:11.3e}{run.g_mp / finest.g_mp:9.3f}"
+            f"{run.seconds:8.1f}{run.cpu_seconds:8.1f}{run.megabytes:9.0f}"
+        )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("meshes", type=int, nargs="*", default=MESHES, help=f"default: {MESHES}")
+    lifetimes(sorted(parser.parse_args().meshes))
