@@ -1,0 +1,126 @@
+#!/usr/bin/python3
+"""Run the sweeps of docs/equilibrium.md, check them, and draw their pictures."""
+
+import json
+import subprocess
+import sys
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from study import BIN, ROOT, Array, Workshop, workshop
+
+PUBLISHED_TC = 205.4  # K, for J/k = 100 K
+
+
+def sweep(shop: Workshop, study: str) -> Any:
+    """The JSON of a sweep. The points of a kept table are not run again."""
+    table = shop.folder / f"{study}.csv"
+    command = [f"{BIN}/sldsim", "sweep", f"{ROOT}/data/studies/{study}.toml", "--json"]
+    command += [f"--set=sweep.output='{table}'", *["--resume"] * table.exists()]
+    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+
+
+def curve(points: list[Any], name: str) -> Array:
+    """The rows are the swept value, the mean and its error."""
+    return np.array([[point["value"], *point["means"][name].values()] for point in points]).T
+
+
+def draw_sizes(axes: Axes, result: Any, name: str, title: str) -> None:
+    for atoms in sorted({point["atoms"] for point in result["points"]}):
+        x, y, error = curve([point for point in result["points"] if point["atoms"] == atoms], name)
+        axes.errorbar(x, y, error, fmt="o-", markersize=3, linewidth=1, label=f"{atoms} atoms")
+    tc, spread = result["tc"]["value"], result["tc"]["error"]
+    axes.axvspan(tc - spread, tc + spread, color="0.8")
+    axes.set(xlabel="temperature in K", ylabel=title)
+
+
+def draw_model(shop: Workshop) -> bool:
+    """Returns whether both methods find the published Tc to 1 %."""
+    figure = Figure(figsize=(7.5, 2.9), layout="constrained")
+    misses = []
+    methods = {"curie-monte-carlo": "Monte Carlo", "curie-dynamics": "Spin dynamics"}
+    for axes, (study, method) in zip(figure.subplots(1, 2, sharey=True), methods.items()):
+        result = sweep(shop, study)
+        tc = result["tc"]
+        misses.append(tc["value"] / PUBLISHED_TC - 1)
+        print(f"{method}: Tc = {tc['value']:.2f} ± {tc['error']:.2f} K, {misses[-1]:+.2%}")
+        draw_sizes(axes, result, "binder", "Binder cumulant")
+        axes.axvline(PUBLISHED_TC, color="k", linestyle=":", linewidth=1, label="published Tc")
+        axes.set_title(method)
+        axes.legend(frameon=False, loc="lower left")
+        axes.label_outer()
+    figure.savefig(shop.pictures / "binder.png", dpi=100)
+    return bool(np.abs(misses).max() < 0.01)
+
+
+def draw_iron(shop: Workshop) -> None:
+    result = sweep(shop, "curie-iron")
+    print(f"iron: Tc = {result['tc']['value']:.0f} ± {result['tc']['error']:.0f} K")
+    figure = Figure(figsize=(9, 2.8), layout="constrained")
+    titles = {
+        "m": "|m|",
+        "susceptibility": "susceptibility in 1/meV",
+        "heat_capacity": "heat capacity in k per atom",
+    }
+    for axes, (name, title) in zip(figure.subplots(1, 3), titles.items()):
+        draw_sizes(axes, result, name, title)
+    figure.axes[0].legend(frameon=False, loc="lower left")
+    figure.savefig(shop.pictures / "iron-transition.png", dpi=100)
+
+
+def callen_callen(m: Array) -> Array:
+    """⟨P₂(cos θ)⟩ of a classical spin in the field that gives it ⟨cos θ⟩ = m."""
+    x = np.geomspace(1e-2, 1e6, 2000)
+    langevin = 1 / np.tanh(x) - 1 / x
+    return np.asarray(np.interp(m, langevin, 1 - 3 * langevin / x))
+
+
+def draw_lambda(axes: Axes, points: list[Any], found: Array, cold: float) -> bool:
+    """Returns whether the coldest point has the λ100 of continuum theory to 2 %."""
+    temperature, m, _ = curve(points, "m")
+    value, error = 1e6 * found
+    pairs, one_ion = 1e6 * cold * m**2, 1e6 * cold * callen_callen(m)
+    print(f"{axes.get_title()}: λ100 = {1e6 * cold:.2f}e-6 by continuum theory")
+    for row in zip(temperature, m, value, error, pairs, one_ion):
+        print("{:4.0f} K, m = {:.3f}: {:.2f} ± {:.2f}; m² {:.2f}, one ion {:.2f}".format(*row))
+    axes.errorbar(temperature, value, error, fmt="o", markersize=4, label="sldsim sweep")
+    axes.plot(temperature, pairs, "--", color="0.3", label="pairs: m²")
+    axes.plot(temperature, one_ion, ":", color="0.3", label="one ion: Callen-Callen")
+    axes.set(xlabel="temperature of the spins in K", ylabel="λ100 / 10⁻⁶")
+    return bool(abs(value[0] / pairs[0] - 1) < 0.02)
+
+
+def draw_magnetostriction(shop: Workshop) -> bool:
+    figure = Figure(figsize=(7.5, 2.9), layout="constrained")
+    left, right = figure.subplots(1, 2)
+
+    left.set_title("Model iron, free box")
+    points = sweep(shop, "magnetostriction")["points"]
+    model = shop.sldparam("magnetoelastic", ROOT / "data/studies/model-iron.sld.h5")
+    found = curve(points, "magnetostriction")[1:]
+    model_agrees = draw_lambda(left, points, found, model["magnetostriction"]["lambda_100"])
+    left.legend(frameon=False)
+
+    right.set_title("Ab initio iron, from the stress")
+    points = sweep(shop, "magnetostriction-iron")["points"]
+    path = ROOT / "data/materials/Fe.sld.h5"
+    c11, c12, *_ = shop.sldparam("info", path)["elastic_GPa"][0]
+    found = curve(points, "magnetoelastic_stress")[1:] * [[-1], [1]] * 2 / (3 * (c11 - c12))
+    cold = shop.sldparam("magnetoelastic", path)["magnetostriction"]["lambda_100"]
+    iron_agrees = draw_lambda(right, points, found, cold)
+
+    figure.savefig(shop.pictures / "magnetostriction-temperature.png", dpi=100)
+    return model_agrees and iron_agrees
+
+
+def main() -> int:
+    with workshop(__doc__) as shop:
+        agreements = [draw_model(shop), draw_magnetostriction(shop)]
+        draw_iron(shop)
+    return int(not all(agreements))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
