@@ -1,6 +1,5 @@
 find_package(CLI11 2.1 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
-find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js /usr/share/nodejs/chart.js/dist REQUIRED)
 
 # Joins text files into the constant assets::NAME of the header NAME.hpp.
 function(sldparam_embed name)
@@ -13,9 +12,10 @@ function(sldparam_embed name)
   configure_file(common/report/asset.hpp.in generated/${name}.hpp @ONLY)
 endfunction()
 
-sldparam_embed(report_frame sldparam/report/page.html)
-sldparam_embed(report_chart_library ${CHART_JS})
-sldparam_embed(report_plots common/report/plots.js)
+sldparam_embed(report_frame common/report/page.html)
+sldparam_embed(report_plots common/report/text.js common/report/axes.js common/report/plots.js)
+sldparam_embed(report_script sldparam/report/constants.js sldparam/report/inputs.js
+  sldparam/report/waves.js sldparam/report/page.js)
 sldparam_embed(run_report_script sldsim/report/units.js sldsim/report/run.js sldsim/report/sweep.js
   sldsim/report/maps.js sldsim/report/page.js)
 
@@ -38,15 +38,6 @@ foreach(program sldparam sldsim)
   install(TARGETS ${program})
 endforeach()
 target_link_libraries(sldparam PRIVATE sldparam::electrons)
-
-# The report's page, script and plotting library are compiled in.
-file(READ sldparam/report/page.html report_page)
-file(READ sldparam/report/waves.js report_waves)
-file(READ sldparam/report/page.js report_script)
-file(READ ${CHART_JS} chart_library)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
-  sldparam/report/page.html sldparam/report/page.js sldparam/report/waves.js)
-configure_file(sldparam/report/assets.hpp.in generated/report_assets.hpp @ONLY)
 
 if(SLDPARAM_MPI)
   target_link_libraries(sldsim PRIVATE sldsim_cluster)

@@ -36,7 +36,8 @@ def test_the_page_draws_everything_offline(sldparam, example):
     for phrase in (
         "Im-3m",
         "Table I",
-        "-3.4300e+6",
+        ">-3.43<",
+        "The reference order is stable",
         "rotation sum rule",
         "Bands",
         "ordering temperature by RPA",
@@ -44,7 +45,7 @@ def test_the_page_draws_everything_offline(sldparam, example):
         "lambda_100",
         "dTc/dp by RPA",
         "Avoided crossings",
-        '<td class="">spin-lattice DMI</td><td class="">not available</td>',
+        '>spin-lattice DMI</td><td class="whole">not available</td>',
         "total on a mesh of 12³",
         "Model, not ab initio",
         "standard atomic weights",
@@ -52,6 +53,15 @@ def test_the_page_draws_everything_offline(sldparam, example):
     ):
         assert phrase in document
     assert not re.search(r"\b(src|href)=", document)
+
+
+def test_the_verdict_and_the_constants_come_first(sldparam, model, tmp_path):
+    sldparam("report", *model("bcc_neel"), "--biquadratic=20", "-o", "p.html")
+    document = rendered(tmp_path / "p.html")
+    places = [
+        document.index(text) for text in ('"verdict fails"', "UNSTABLE", "B1 / MPa", "<canvas")
+    ]
+    assert places == sorted(places)
 
 
 def test_a_command_draws_only_its_own_results(sldparam, example):

@@ -1,6 +1,5 @@
 #include "common/report_page.hpp"
 
-#include "report_chart_library.hpp"
 #include "report_frame.hpp"
 #include "report_plots.hpp"
 #include "sldparam/detail/output_file.hpp"
@@ -24,10 +23,10 @@ void write_report_page(const std::filesystem::path& output, const std::string& t
   data["title"] = title;
   data["version"] = version();
   detail::write_atomically(
-      output, fmt::format("{}<script id=\"data\" type=\"application/json\">{}</script>\n"
-                          "<script>{}</script>\n<script>{}{}</script>\n</body>\n</html>\n",
-                          assets::report_frame, for_script_element(data),
-                          assets::report_chart_library, assets::report_plots, script));
+      output,
+      fmt::format("{}<script id=\"data\" type=\"application/json\">{}</script>\n"
+                  "<script>{}{}</script>\n</body>\n</html>\n",
+                  assets::report_frame, for_script_element(data), assets::report_plots, script));
 }
 
 }  // namespace sldparam::cli

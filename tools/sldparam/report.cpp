@@ -1,12 +1,12 @@
 #include <memory>
 
-#include "report_assets.hpp"
+#include "common/report_page.hpp"
+#include "report_script.hpp"
 #include "sldparam/commands.hpp"
 #include "sldparam/detail/output_file.hpp"
 #include "sldparam/input_arguments.hpp"
 #include "sldparam/json_views.hpp"
 #include "sldparam/text_output.hpp"
-#include "sldparam/version.hpp"
 #include "sldparam/wave_arguments.hpp"
 
 namespace sldparam::cli {
@@ -18,14 +18,6 @@ struct Arguments {
   WaveSettings waves;
   LifetimeSettings lifetimes{{.temperatures = {300, 25, 50, 100, 200, 400}}};
 };
-
-// Without a "<", no text can end the script element that holds it.
-std::string for_script_element(const Json& json) {
-  std::string text;
-  for (const char c : json.dump(-1, ' ', true, Json::error_handler_t::replace))
-    text += c == '<' ? "\\u003c" : std::string(1, c);
-  return text;
-}
 
 // The page should come within seconds, and whatever the state of the couplings.
 Json quick_lifetimes(const Parameters& parameters, const Arguments& arguments) {
@@ -65,13 +57,7 @@ void run(const Arguments& arguments) {
 
 void write_page(const std::filesystem::path& output, const std::filesystem::path& input,
                 Json data) {
-  data["title"] = input.filename().string();
-  data["version"] = version();
-  detail::write_atomically(output, fmt::format("{}<script id=\"data\" "
-                                               "type=\"application/json\">{}</script>\n<script>{}</"
-                                               "script>\n<script>{}</script>\n</body>\n</html>\n",
-                                               assets::page, for_script_element(data),
-                                               assets::chart_library, assets::script));
+  write_report_page(output, input.filename().string(), std::move(data), assets::report_script);
 }
 
 Command report_command() {

@@ -1,78 +1,131 @@
-// What the pages of both programs are built with. Text enters a page through textContent only.
-"use strict";
+// Plots on a canvas. No plotting library for browsers is on both Debian and conda-forge.
+// A series has `points` as { x, y, error }, and may have a `label`, a `color` or one for each point, the width of a `line`,
+// a `dash` pattern, and the radius of a `dot`, which can be `hollow`.
 
-const data = JSON.parse(document.getElementById("data").textContent);
-const main = document.querySelector("main");
-const colors = ["#2767b1", "#d1495b", "#2a9d6f", "#d98e04", "#7a4fb0", "#555f6e"];
-
-function add(tag, text = "", parent = main, className = "") {
-  return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
-}
-
-function shown(value) {
-  if (value === null || value === undefined) return "not available";
-  if (Array.isArray(value)) return `(${value.map(shown).join(", ")})`;
-  if (typeof value !== "number") return String(value);
-  const size = Math.abs(value);
-  return size !== 0 && (size < 1e-4 || size >= 1e6) ? value.toExponential(4) : String(+value.toPrecision(6));
-}
-
-function table(header, rows) {
-  const element = add("table");
-  for (const [tag, lines] of [["th", header.length ? [header] : []], ["td", rows]]) {
-    for (const line of lines) {
-      const row = add("tr", "", element);
-      for (const value of line) add(tag, shown(value), row);
-    }
-  }
-}
-
-// Ticks are round numbers but for round-off, and may differ in their tenth digit only.
-function tickText(value) {
-  const round = +value.toPrecision(12);
-  return round !== 0 && (Math.abs(round) < 1e-3 || Math.abs(round) >= 1e6) ? round.toExponential() : String(round);
-}
-
-function plot(grid, xTitle, yTitle, datasets, xScale = {}, { yScale = {}, plugins = [], ...options } = {}) {
-  const axis = (text) => ({ type: "linear", title: { display: true, text }, ticks: { callback: tickText, includeBounds: false } });
-  datasets.forEach((set, n) => {
-    set.backgroundColor ??= colors[n % colors.length];
-    set.borderColor ??= set.backgroundColor;
-  });
-  return new Chart(add("canvas", "", add("div", "", grid)), {
-    type: "scatter",
-    data: { datasets },
-    plugins,
-    options: {
-      animation: false,
-      maintainAspectRatio: false,
-      scales: { x: { ...axis(xTitle), ...xScale }, y: { ...axis(yTitle), ...yScale } },
-      plugins: { legend: { labels: { filter: (item) => item.text, boxWidth: 12 } } },
-      ...options,
-    },
-  });
-}
+const colors = ["#2767b1", "#d1495b", "#2a9d6f", "#d98e04", "#7a4fb0", "#555f6e", "#17a2b8", "#8c564b", "#e377c2"];
+const ink = "#434c59";
 
 const newGrid = () => add("div", "", main, "plots");
+const curve = (xs, ys, style) => ({ points: xs.map((x, n) => ({ x, y: ys[n] })), ...style });
 
 function grouped(items, name, point) {
   const groups = new Map();
   for (const item of items) groups.set(name(item), [...(groups.get(name(item)) ?? []), point(item)]);
-  return [...groups].map(([label, points]) => ({ label, data: points }));
+  return [...groups].map(([label, points]) => ({ label, points }));
 }
 
-// The axis of a path through the Brillouin zone, with a tick at each corner.
-function pathScale(positions, labels) {
-  const corners = positions.map((value, n) => ({ value, name: labels[n] })).filter((corner) => corner.name);
-  return {
-    min: positions[0], max: positions.at(-1),
-    afterBuildTicks: (scale) => { scale.ticks = corners.map(({ value }) => ({ value })); },
-    ticks: { autoSkip: false, callback: (value, n) => (corners[n].name === "G" ? "Γ" : corners[n].name) },
-  };
+function stroke(pen, corners) {
+  pen.beginPath();
+  corners.forEach(([x, y], n) => {
+    if (Number.isFinite(y)) pen[Number.isFinite(corners[n - 1]?.[1]) ? "lineTo" : "moveTo"](x, y);
+  });
+  pen.stroke();
 }
 
-function finishPage(program) {
-  document.title = `${data.title}: ${program} report`;
-  add("p", `Written by ${program} ${data.version}. Plots by Chart.js, under the MIT licence.`);
-  document.body.dataset.charts = Object.keys(Chart.instances).length;
+function drawSeries({ pen, x: across, y: up }, { points, color, line = 0, dash = [], dot = line ? 0 : 3, hollow }) {
+  const placed = points.map(({ x, y }) => [across(x), y === null ? NaN : up(y)]);
+  Object.assign(pen, { strokeStyle: color, lineWidth: line || 1, lineJoin: "round" });
+  pen.setLineDash(dash);
+  if (line) stroke(pen, placed);
+  pen.setLineDash([]);
+  placed.forEach(([x, y], n) => {
+    if (!Number.isFinite(y)) return;
+    if (points[n].error) {
+      const [low, high] = [-1, 1].map((sign) => up(points[n].y + sign * points[n].error));
+      stroke(pen, [[x - 3, low], [x + 3, low], [x, low], [x, high], [x - 3, high], [x + 3, high]]);
+    }
+    if (!dot) return;
+    pen.fillStyle = Array.isArray(color) ? color[n] : color;
+    pen.beginPath();
+    pen.arc(x, y, dot, 0, 2 * Math.PI);
+    pen[hollow ? "stroke" : "fill"]();
+  });
+}
+
+// Draws ticks and titles, and returns the area inside them with the places of values.
+function drawFrame(pen, width, height, titles, xAxis, yAxis, margin) {
+  Object.assign(pen, { font: "12px system-ui, sans-serif", fillStyle: ink, strokeStyle: "#e3e7ec", textBaseline: "middle" });
+  const widthOf = (ticks) => Math.max(0, ...ticks.map(({ text }) => pen.measureText(text).width));
+  const [left, right] = [26 + widthOf(yAxis.ticks), width - (margin.right ?? Math.max(8, widthOf(xAxis.ticks.slice(-1)) / 2))];
+  const [top, bottom] = [margin.top ?? 8, height - 40];
+  const frame = { pen, left, right, top, bottom, x: (value) => left + xAxis.share(value) * (right - left), y: (value) => bottom - yAxis.share(value) * (bottom - top) };
+  pen.textAlign = "right";
+  for (const { value, text } of yAxis.ticks) {
+    stroke(pen, [[left - 3, frame.y(value)], [right, frame.y(value)]]);
+    pen.fillText(text, left - 6, frame.y(value));
+  }
+  pen.textAlign = "center";
+  let taken = -Infinity;
+  for (const { value, text } of xAxis.ticks) {
+    const [x, half] = [frame.x(value), pen.measureText(text).width / 2];
+    stroke(pen, [[x, top], [x, bottom + 3]]);
+    if (x - half < taken + 3) continue;
+    pen.fillText(text, x, bottom + 13);
+    taken = x + half;
+  }
+  pen.fillText(titles.x, (left + right) / 2, height - 9, width - left);
+  pen.rotate(-Math.PI / 2);
+  pen.fillText(titles.y, -(top + bottom) / 2, 8, height);
+  pen.rotate(Math.PI / 2);
+  return frame;
+}
+
+// The values of the point under the pointer, or nothing.
+function pointNear(frame, series, { offsetX, offsetY }) {
+  let best = { distance: 15, text: "" };
+  for (const { points, label } of series) {
+    for (const { x, y, error } of points) {
+      const distance = y === null ? NaN : Math.hypot(frame.x(x) - offsetX, frame.y(y) - offsetY);
+      if (distance < best.distance) best = { distance, text: `${label ? `${label}: ` : ""}${shown(x)}, ${shown(y)}${error ? ` ± ${withDigits(error, 2)}` : ""}` };
+    }
+  }
+  return best.text;
+}
+
+// `inside` draws under the series, and `outside` in the `margin`. A click on a label hides its series.
+function plot(grid, xTitle, yTitle, series, xAxis = {}, yAxis = {}, { inside, outside, margin = {} } = {}) {
+  const figure = add("figure", "", grid);
+  const legend = add("figcaption", "", figure);
+  const canvas = add("canvas", "", figure);
+  const readout = add("output", "", figure);
+  canvas.setAttribute("aria-label", `${yTitle} against ${xTitle}`);
+
+  function draw() {
+    const { clientWidth: width, clientHeight: height } = canvas;
+    if (!width) return;
+    const density = Math.max(devicePixelRatio, 2);
+    const pen = Object.assign(canvas, { width: density * width, height: density * height }).getContext("2d");
+    pen.scale(density, density);
+    const visible = series.filter(({ isHidden }) => !isHidden);
+    const points = visible.flatMap((each) => each.points).filter(({ x, y }) => y !== null && !(x < xAxis.min || x > xAxis.max));
+    const frame = drawFrame(pen, width, height, { x: xTitle, y: yTitle }, fitted(xAxis, points.map(({ x }) => x), width / 70),
+      fitted(yAxis, points.flatMap(({ y, error }) => (error ? [y - error, y + error] : [y])), height / 45), margin);
+    const area = [frame.left, frame.top, frame.right - frame.left, frame.bottom - frame.top];
+    pen.save();
+    pen.beginPath();
+    pen.rect(...area);
+    pen.clip();
+    inside?.(frame);
+    for (const each of visible) drawSeries(frame, each);
+    pen.restore();
+    pen.strokeStyle = "#aab1bb";
+    pen.strokeRect(...area);
+    outside?.(frame);
+    canvas.onpointermove = (event) => { readout.textContent = pointNear(frame, visible, event); };
+    canvas.dataset.drawn = "";
+  }
+
+  series.forEach((each, n) => {
+    each.color ??= colors[n % colors.length];
+    if (!each.label) return;
+    const button = add("button", each.label, legend);
+    button.style.borderLeft = `12px ${each.dash?.length ? "double" : "solid"} ${each.color}`;
+    button.onclick = () => {
+      each.isHidden = button.classList.toggle("off");
+      draw();
+    };
+  });
+  canvas.onpointerleave = () => { readout.textContent = ""; };
+  new ResizeObserver(draw).observe(canvas);
+  draw();
 }

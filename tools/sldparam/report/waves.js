@@ -1,5 +1,4 @@
-// The sections of `spectrum` and `lifetimes`, drawn with the helpers of page.js.
-"use strict";
+// The sections of `spectrum` and `lifetimes`.
 
 const constantTitles = {
   g_mp_W_per_m3K: "G_mp / (W/m³K)",
@@ -13,18 +12,11 @@ const partTitles = {
   ssc_on_site: "spin-spin on-site",
 };
 
-function pathScale({ position, labels }) {
-  const corners = position.map((value, n) => ({ value, name: labels[n] })).filter((corner) => corner.name);
-  return {
-    min: 0, max: position.at(-1),
-    afterBuildTicks: (scale) => { scale.ticks = corners.map(({ value }) => ({ value })); },
-    ticks: { autoSkip: false, callback: (value, n) => (corners[n].name === "G" ? "Γ" : corners[n].name) },
-  };
-}
+const alongPath = ({ position, labels }) => pathAxis(position, labels);
 
-// One data set for each column of `rows`, which has a row for each x.
-const branches = (xs, rows, style) => rows[0].map((unused, n) => ({ data: rows.map((row, k) => ({ x: xs[k], y: row[n] })), ...style(n) }));
-const line = (color) => ({ showLine: true, pointRadius: 0, borderWidth: 2, backgroundColor: color });
+// One series for each column of `rows`, which has a row for each x.
+const branches = (xs, rows, style) => rows[0].map((unused, n) => curve(xs, rows.map((row) => row[n]), style(n)));
+const line = (color) => ({ line: 2, color });
 const blend = (from, to, share) => `rgb(${from.map((value, n) => Math.round(value + (to[n] - value) * share))})`;
 const [red, blue, grey] = [[209, 73, 91], [39, 103, 177], [190, 195, 202]];
 const alongSpins = (vector) => vector.reduce((sum, value, n) => sum + value * spectrum.direction[n], 0);
@@ -34,8 +26,8 @@ function chiralityColor(momentum) {
   return blend(grey, chirality > 0 ? red : blue, Math.min(1, Math.abs(chirality)));
 }
 
-const byChirality = (xs, bands, pointRadius) => branches(xs, bands.hybrid_THz,
-  (n) => ({ pointRadius, borderWidth: 0, backgroundColor: bands.phonon_angular_momentum.map((row) => chiralityColor(row[n])) }));
+const byChirality = (xs, bands, dot) => branches(xs, bands.hybrid_THz,
+  (n) => ({ dot, color: bands.phonon_angular_momentum.map((row) => chiralityColor(row[n])) }));
 
 function showBands() {
   add("h2", "Bands");
@@ -45,7 +37,7 @@ function showBands() {
   const kinds = [["magnons", colors[1]], ["phonons", colors[0]]];
   for (const [name, color] of kinds) {
     const rows = spectrum[`${name}_THz`];
-    if (rows) plot(grid, name, "THz", branches(position, cleaned(rows, 1e5), () => line(color)), pathScale(spectrum));
+    if (rows) plot(grid, name, "THz", branches(position, cleaned(rows, 1e5), () => line(color)), alongPath(spectrum));
   }
   for (const [name, color] of kinds) {
     const density = spectrum.densities[name];
@@ -54,9 +46,9 @@ function showBands() {
   if (!spectrum.hybrid_THz) return;
   const phononRange = { max: Math.ceil(1.1 * Math.max(...spectrum.phonons_THz.map((row) => row.at(-1)))) };
   plot(grid, "hybrid modes: red is spin, blue is lattice", "THz", branches(position, spectrum.hybrid_THz,
-    (n) => ({ pointRadius: 1.5, borderWidth: 0, backgroundColor: spectrum.spin_weight.map((row) => blend(blue, red, row[n])) })), pathScale(spectrum), phononRange);
-  const rings = { data: (crossings ?? []).map((c) => ({ x: c.position, y: c.frequency_THz })), pointRadius: 5, backgroundColor: "transparent", borderColor: "#1c2430" };
-  plot(grid, "hybrid modes by chirality", "THz", [rings, ...byChirality(position, spectrum, 1.5)], pathScale(spectrum), phononRange);
+    (n) => ({ dot: 1.5, color: spectrum.spin_weight.map((row) => blend(blue, red, row[n])) })), alongPath(spectrum), phononRange);
+  const rings = { points: (crossings ?? []).map((c) => ({ x: c.position, y: c.frequency_THz })), dot: 5, hollow: true, color: "#1c2430" };
+  plot(grid, "hybrid modes by chirality", "THz", [rings, ...byChirality(position, spectrum, 1.5)], alongPath(spectrum), phononRange);
   add("p", "Chirality is the phonon angular momentum along the spins: red is +ħ, blue is −ħ, and grey is none, as for a magnon or a linear phonon. Rings mark the avoided crossings.");
 }
 
@@ -76,20 +68,20 @@ function showCrossings() {
     const bands = { ...c.enlarged, hybrid_THz: c.enlarged.hybrid_THz.map((row) => row.map((f) => 1000 * (f - c.frequency_THz))) };
     const reach = +(4000 * c.gap_THz).toPrecision(1);
     plot(grid, `crossing ${n + 1}, on ${stretch(c)}: distance from it / Å⁻¹`, `GHz from ${rounded(c.frequency_THz)} THz`, byChirality(bands.offset, bands, 2.5),
-      { ticks: { callback: shown, maxTicksLimit: 5 } }, { min: -reach, max: reach });
+      {}, { min: -reach, max: reach });
   });
   table(["", "on", "q / Å⁻¹", "THz", "gap / GHz", "magnon's spin / ħ", "phonon's chirality / ħ"], crossings.map((c, n) => [n + 1, stretch(c),
     rounded(cleaned(c.wave_vector, 1)), rounded(c.frequency_THz), rounded(1000 * c.gap_THz), +c.spin_angular_momentum.toFixed(3), +alongSpins(c.phonon_angular_momentum).toFixed(3)]));
 }
 
 // Logarithmic, over at most six decades.
-function rateScale(datasets) {
-  const largest = Math.max(...datasets.flatMap((set) => set.data.map(({ y }) => y ?? 0)));
+function rateAxis(series) {
+  const points = series.flatMap((each) => each.points);
+  const largest = Math.max(...points.map(({ y }) => y ?? 0));
   if (!(largest > 0)) return {};
   const max = 10 ** Math.ceil(Math.log10(largest));
-  for (const point of datasets.flatMap((set) => set.data)) if (!(point.y >= 1e-6 * max)) point.y = null;
-  const isDecade = (value) => Math.abs(Math.log10(value) - Math.round(Math.log10(value))) < 1e-6;
-  return { type: "logarithmic", max, ticks: { autoSkip: false, callback: (value) => (isDecade(value) ? value.toExponential(0) : null) } };
+  for (const point of points) if (!(point.y >= 1e-6 * max)) point.y = null;
+  return { isLog: true, max, min: Math.min(max / 10, ...points.map(({ y }) => (y ?? max) / 1.3)) };
 }
 
 function showLifetimes() {
@@ -106,18 +98,18 @@ function showLifetimes() {
     ...lifetimes.convergence.map((step) => row(`total on a mesh of ${step.mesh}³`, step))]);
 
   const grid = newGrid();
-  const logPlot = (xTitle, yTitle, datasets, xScale) => plot(grid, xTitle, yTitle, datasets, xScale, rateScale(datasets));
+  const logPlot = (xTitle, yTitle, series, xAxis) => plot(grid, xTitle, yTitle, series, xAxis, rateAxis(series));
   for (const kind of ["magnons", "phonons"]) {
     const rates = lifetimes[kind].rate_per_ps;
     logPlot(`${kind}, by branch from the lowest`, "1/τ in 1/ps", branches(lifetimes.position, rates,
-      (n) => ({ showLine: true, pointRadius: 2, borderWidth: 1.5, label: rates[0].length <= colors.length ? String(n + 1) : "" })), pathScale(lifetimes));
+      (n) => ({ dot: 2, line: 1.5, label: rates[0].length <= colors.length ? String(n + 1) : "" })), alongPath(lifetimes));
   }
   const steps = [...lifetimes.by_temperature].sort((a, b) => a.temperature_K - b.temperature_K);
   for (const key of keys.filter((name) => lifetimes[name] !== null && steps.length > 1)) {
-    const over = (value, style) => curve(steps.map((step) => step.temperature_K), steps.map((step) => Math.abs(value(step)[key])), { showLine: true, ...style });
+    const over = (value, style) => curve(steps.map((step) => step.temperature_K), steps.map((step) => Math.abs(value(step)[key])), style);
     const matters = (name) => steps.some((step) => Math.abs(step.parts[name][key]) > 1e-4 * Math.abs(step[key]));
     logPlot("temperature / K", constantTitles[key], [
-      ...Object.keys(partTitles).map((name, n) => matters(name) && over((step) => step.parts[name], { label: partTitles[name], borderWidth: 1.5, pointRadius: 2, backgroundColor: colors[n] })).filter(Boolean),
-      over((step) => step, { label: "total", backgroundColor: "#1c2430", borderWidth: 3, pointRadius: 3 })]);
+      ...Object.keys(partTitles).map((name, n) => matters(name) && over((step) => step.parts[name], { label: partTitles[name], line: 1.5, dot: 2, color: colors[n] })).filter(Boolean),
+      over((step) => step, { label: "total", color: "#1c2430", line: 3, dot: 3 })]);
   }
 }

@@ -27,43 +27,36 @@ const edges = (centres) => [...centres, null].map((unused, n) =>
     : n === centres.length ? 1.5 * centres[n - 1] - 0.5 * (centres[n - 2] ?? centres[0] - 1) : (centres[n - 1] + centres[n]) / 2));
 
 // values[column][row], with a bar of the colours at its right.
-function map(grid, { x, y, values }, titles, isSpectrum, xScale = {}) {
+function map(grid, { x, y, values }, titles, isSpectrum, xAxis = {}) {
   const { palette, share, marks } = colorScale(values, isSpectrum);
   const [xEdges, yEdges] = [edges(x), edges(y)];
-  const cells = {
-    id: "cells",
-    beforeDatasetsDraw({ ctx, scales, chartArea: { left, right, top, bottom, width, height } }) {
-      const [across, up] = [[xEdges, scales.x], [yEdges, scales.y]].map(([list, scale]) => list.map((edge) => Math.round(scale.getPixelForValue(edge))));
-      ctx.save();
-      ctx.beginPath();
-      ctx.rect(left, top, width, height);
-      ctx.clip();
-      values.forEach((column, i) => column.forEach((value, j) => {
-        ctx.fillStyle = value === null ? "#d5dae1" : shade(palette, share(value) || 0);
-        ctx.fillRect(across[i], up[j + 1], across[i + 1] - across[i], up[j] - up[j + 1]);
-      }));
-      ctx.restore();
-      for (let n = 0; n < height; ++n) {
-        ctx.fillStyle = shade(palette, n / height);
-        ctx.fillRect(right + 10, Math.round(bottom) - n - 1, 12, 1);
-      }
-      Object.assign(ctx, { fillStyle: "#555f6e", strokeStyle: "#aab1bb", lineWidth: 1, font: "12px system-ui", textAlign: "left", textBaseline: "middle" });
-      ctx.strokeRect(left, top, width, height);
-      const digits = Math.max(3, 2 + Math.ceil(Math.log10(Math.abs(marks[2]) / (marks[2] - marks[0]))) || 0);
-      marks.forEach((mark, n) => ctx.fillText(tickText(+mark.toPrecision(Math.min(digits, 12))), right + 26, bottom - n * height / 2));
-      ctx.fillText(titles.value, left, top - 12);
-    },
+  const inside = (frame) => {
+    const [across, up] = [[xEdges, frame.x], [yEdges, frame.y]].map(([list, place]) => list.map((edge) => Math.round(place(edge))));
+    values.forEach((column, i) => column.forEach((value, j) => {
+      frame.pen.fillStyle = value === null ? "#d5dae1" : shade(palette, share(value) || 0);
+      frame.pen.fillRect(across[i], up[j + 1], across[i + 1] - across[i], up[j] - up[j + 1]);
+    }));
   };
-  return plot(grid, titles.x, titles.y, [], { min: xEdges[0], max: xEdges.at(-1), ...xScale }, {
-    yScale: { min: isSpectrum ? 0 : yEdges[0], max: yEdges.at(-1) }, plugins: [cells], layout: { padding: { right: 80, top: 16 } },
-  });
+  const outside = ({ pen, left, right, top, bottom }) => {
+    const height = bottom - top;
+    for (let n = 0; n < height; ++n) {
+      pen.fillStyle = shade(palette, n / height);
+      pen.fillRect(right + 10, Math.round(bottom) - n - 1, 12, 1);
+    }
+    Object.assign(pen, { fillStyle: ink, textAlign: "left" });
+    const digits = Math.max(3, 2 + Math.ceil(Math.log10(Math.abs(marks[2]) / (marks[2] - marks[0]))) || 0);
+    marks.forEach((mark, n) => pen.fillText(tickText(+mark.toPrecision(Math.min(digits, 12))), right + 26, bottom - n * height / 2));
+    pen.fillText(titles.value, left, top - 12);
+  };
+  plot(grid, titles.x, titles.y, [], { min: xEdges[0], max: xEdges.at(-1), ...xAxis }, { min: isSpectrum ? 0 : yEdges[0], max: yEdges.at(-1) },
+    { inside, outside, margin: { right: 80, top: 22 } });
 }
 
 function showStructureFactor({ maps, positions, labels }) {
   add("p", "The colours span four decades.");
   const draw = (grid, name) => map(grid, maps[name], {
     x: "wave vector", y: withUnit("frequency"), value: inUnit(name, name.startsWith("spin") ? "(μB²/THz)" : "(meV/THz)"),
-  }, true, positions.length > 1 ? pathScale(positions, labels) : {});
+  }, true, positions.length > 1 ? pathAxis(positions, labels) : {});
   const [sums, parts] = [false, true].map((isPart) => Object.keys(maps).filter((name) => name.includes("_") === isPart));
   const grid = newGrid();
   for (const name of sums) draw(grid, name);

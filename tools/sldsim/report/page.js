@@ -4,8 +4,7 @@ const kinds = {
 };
 
 add("h1", data.title);
-for (const text of data.models) add("p", `Model, not ab initio: ${text}`, main, "model");
-for (const text of data.warnings) add("p", text, main, "warning");
+showFindings(data);
 if (data.reduced_units) add("p", "All numbers are in the reduced units of the paper's cube, a = J = μ/γ = 1.");
 if (data.run_file === null)
   add("p", "Without the run file, this page cannot tell whether the parameters are a model. For the paper's cube, the numbers are in reduced units and not in those of the axes.");

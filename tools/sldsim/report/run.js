@@ -1,5 +1,4 @@
-const line = (x, y, label, style = {}) =>
-  ({ label, data: x.map((value, n) => ({ x: value, y: y[n] })), showLine: true, pointRadius: x.length > 1 ? 0 : 3, borderWidth: 1.5, ...style });
+const line = (x, y, label, style = {}) => curve(x, y, { label, line: 1.5, dot: x.length > 1 ? 0 : 3, ...style });
 
 // Each is a title, its columns, and whether their change since the start is shown.
 const runPlots = [
@@ -26,14 +25,14 @@ function showRun({ columns, rows }) {
   const others = names.filter((name) => !onlyInMenu.test(name) && !runPlots.some(([, pattern]) => pattern.test(name)));
   const groups = [
     ...runPlots.map(([title, pattern, isChange]) => [title, names.filter((name) => pattern.test(name)), isChange]),
-    ...grouped(others, (name) => name.replace(/_?[xyz]$/, ""), (name) => name).map((group) => [group.label, group.data]),
+    ...grouped(others, (name) => name.replace(/_?[xyz]$/, ""), (name) => name).map((group) => [group.label, group.points]),
   ];
   if (rows > x.length) add("p", `The ${rows} rows are drawn by the extremes of ${x.length / 2} intervals.`);
   const grid = newGrid();
   for (const [title, members, isChange] of groups) {
     const drawn = title === "mean spin" ? members : members.filter(varies);
     const sets = drawn.map((name, n) => line(x, columns[name].map((y) => (y === null ? y : y - (isChange ? columns[name][0] : 0))), name,
-      { borderDash: n < colors.length ? [] : [5, 3] }));
+      { dash: n < colors.length ? [] : [5, 3] }));
     if (sets.length) plot(grid, withUnit(abscissa), withUnit(drawn[0], title), sets, scale);
   }
   if (names.length) picker(names, (place, name) => plot(place, withUnit(abscissa), withUnit(name), [line(x, columns[name], "")], scale));
@@ -48,7 +47,5 @@ function showSpectrum({ columns: { omega, ...amplitudes } }) {
   const sets = () => Object.entries(amplitudes).map(([name, y]) => line(omega, y, name));
   const grid = newGrid();
   plot(grid, withUnit("omega", "ω"), "amplitude", sets(), { min: 0, max: Math.min(1.3 * strongUpTo || Infinity, omega.at(-1)) });
-  if (largest > 0) plot(grid, withUnit("omega", "ω"), "amplitude", sets(), { min: 0, max: omega.at(-1) }, {
-    yScale: { type: "logarithmic", min: 1e-8 * largest, ticks: { callback: (value) => (/^1(\.0*)?e/.test(value.toExponential(3)) ? tickText(value) : null) } },
-  });
+  if (largest > 0) plot(grid, withUnit("omega", "ω"), "amplitude", sets(), { min: 0, max: omega.at(-1) }, { isLog: true, min: 1e-8 * largest });
 }

@@ -1,37 +1,14 @@
-const errorBars = {
-  id: "errorBars",
-  afterDatasetsDraw({ ctx, scales, data: { datasets }, _metasets }) {
-    datasets.forEach((set, n) => {
-      if (_metasets[n].hidden) return;
-      Object.assign(ctx, { strokeStyle: set.borderColor, lineWidth: 1.2 });
-      ctx.beginPath();
-      for (const { x, y, error } of set.data) {
-        const [at, low, high] = [scales.x.getPixelForValue(x), ...[y - error, y + error].map((end) => scales.y.getPixelForValue(end))];
-        for (const [x1, y1, x2, y2] of [[at, low, at, high], [at - 3, low, at + 3, low], [at - 3, high, at + 3, high]]) {
-          ctx.moveTo(x1, y1);
-          ctx.lineTo(x2, y2);
-        }
-      }
-      ctx.stroke();
-    });
-  },
+const band = ({ value, error }) => ({ pen, x, top, bottom }) => {
+  pen.fillStyle = "#555f6e55";
+  pen.fillRect(x(value - error) - 0.5, top, x(value + error) - x(value - error) + 1, bottom - top);
 };
-
-const band = ({ value, error }) => ({
-  id: "band",
-  beforeDatasetsDraw({ ctx, scales, chartArea }) {
-    const [left, right] = [value - error, value + error].map((end) => scales.x.getPixelForValue(end));
-    ctx.fillStyle = "#555f6e55";
-    ctx.fillRect(left - 0.5, chartArea.top, right - left + 1, chartArea.height);
-  },
-});
 
 // Lists are placed by their component that varies most, and anything else by its number.
 function abscissaOf(key, points) {
   const values = [...new Set(points.map((point) => JSON.stringify(point.value)))];
   const flat = points.map((point) => [point.value].flat(9));
   if (!flat.every((parts) => parts.length === flat[0].length && parts.every((part) => typeof part === "number"))) {
-    const ticks = { stepSize: 1, callback: (n) => (n in values ? shown(JSON.parse(values[n])) : null) };
+    const ticks = values.map((text, value) => ({ value, text: shown(JSON.parse(text)) }));
     return { title: key, of: (point) => values.indexOf(JSON.stringify(point.value)), scale: { min: -0.5, max: values.length - 0.5, ticks } };
   }
   const ranges = flat[0].map((unused, n) => Math.max(...flat.map((parts) => parts[n])) - Math.min(...flat.map((parts) => parts[n])));
@@ -54,10 +31,8 @@ function showSweep({ key, series_key: seriesKey, points: all, tc, tc_estimates: 
     const sets = members.flatMap((name) => grouped(points.filter((point) => point.means[name]),
       (point) => [members.length > 1 ? name : "", seriesKey ? shown(point.series_value) : ""].filter(Boolean).join(" "),
       (point) => ({ x: x.of(point), y: point.means[name].value, error: point.means[name].error })));
-    for (const set of sets) Object.assign(set, { showLine: true, borderWidth: 1, pointRadius: 2.5 }).data.sort((a, b) => a.x - b.x);
-    const ends = sets.flatMap((set) => set.data.flatMap(({ y, error }) => [y - error, y + error]));
-    return plot(grid, x.title, withUnit(members[0], title), sets, x.scale,
-      { yScale: { suggestedMin: Math.min(...ends), suggestedMax: Math.max(...ends) }, plugins: [errorBars, ...(tc ? [band(tc)] : [])] });
+    for (const set of sets) Object.assign(set, { line: 1, dot: 2.5 }).points.sort((a, b) => a.x - b.x);
+    plot(grid, x.title, withUnit(members[0], title), sets, x.scale, {}, tc ? { inside: band(tc) } : {});
   };
   const names = [...new Set(points.flatMap((point) => Object.keys(point.means)))];
   const hasOwnOrder = points.some(({ means }) => Math.abs(means.order?.value - means.m?.value) > 1e-9);

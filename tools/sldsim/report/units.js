@@ -14,10 +14,9 @@ function picker(names, draw) {
   const menu = add("select", "", add("p", "Any column: "));
   for (const name of names) add("option", name, menu);
   const grid = newGrid();
-  let chart = draw(grid, menu.value);
   menu.onchange = () => {
-    chart.destroy();
     grid.replaceChildren();
-    chart = draw(grid, menu.value);
+    draw(grid, menu.value);
   };
+  menu.onchange();
 }
