@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 MESHES = {"Fe": (24, 40), "FePt": (20, 24)}
 TEMPERATURES = "300,25,50,75,100,150,200,250,400,500"
 # Iron's first stretch runs along m.
-PATHS = {"Fe": ["--direction", "1,0,0"], "FePt": []}
+PATHS: dict[str, list[str]] = {"Fe": ["--direction", "1,0,0"], "FePt": []}
 CONSTANTS = {
     "g_mp_W_per_m3K": "$G_{mp}$ / (W/m³K)",
     "angular_momentum_rate_J_per_m3K": "angular momentum / (J/m³K)",
@@ -52,8 +52,9 @@ def draw_crossing(axes: Any, crossing: Any, direction: Any) -> Any:
 
 def bands(sldparam: Path) -> Figure:
     figure = Figure(figsize=(13, 6), layout="constrained")
-    rows = figure.subplots(2, 4, width_ratios=[2, 0.7, 1.1, 1.1])
-    for (material, options), (path, density, *enlarged) in zip(PATHS.items(), rows):
+    rows: Any = figure.subplots(2, 4, width_ratios=[2, 0.7, 1.1, 1.1])
+    for (material, options), row in zip(PATHS.items(), rows):
+        path, density, *enlarged = list(row)
         result = ask(sldparam, "spectrum", material, "--steps", 100, *options)
         for kind, colour in {"magnons": "C2", "phonons": "k"}.items():
             path.plot(result["position"], result[f"{kind}_THz"], colour, linewidth=1)

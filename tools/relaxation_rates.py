@@ -94,7 +94,9 @@ class Study:
         options = ["--occupations", "classical", "--temperature", temperature, "--mesh", 16]
         return self.call("sldparam", "lifetimes", "model.h5", *options, "--path", corners)
 
-    def relaxation(self, runs: int, spins: float = 0.5, lattice: float = 3) -> dict[str, list[float]]:
+    def relaxation(
+        self, runs: int, spins: float = 0.5, lattice: float = 3
+    ) -> dict[str, list[float]]:
         """The flow into the spins at the moment when the baths are taken away.
 
         Classical flows are exactly linear in the difference of the temperatures. Their constants
@@ -113,7 +115,7 @@ class Study:
             self.run(
                 1.2, initial__state="start.xyz", output__every=10, output__observables="run.csv"
             )
-            rows = np.genfromtxt(self.folder / "run.csv", delimiter=",", names=True)
+            rows: Any = np.genfromtxt(self.folder / "run.csv", delimiter=",", names=True)
             energy = rows["exchange"] + rows["anisotropy"] - ground
             warmth = energy / (atoms * BOLTZMANN)
             difference = rows["T_lattice"] - warmth
@@ -132,7 +134,7 @@ class Study:
         self.heat(temperature, temperature, 1)
         outputs = {"output__trajectory": "run.h5md", "output__observables": "run.csv"}
         self.run(time, initial__state="start.xyz", output__every=round(FRAME / STEP), **outputs)
-        rows = np.genfromtxt(self.folder / "run.csv", delimiter=",", names=True)
+        rows: Any = np.genfromtxt(self.folder / "run.csv", delimiter=",", names=True)
         with h5py.File(self.folder / "run.h5md") as file:
             spins = next(iter(file["particles"].values()))["spin/value"][()]
         waves = (spins[..., 0] + 1j * spins[..., 1]).reshape(-1, *[self.cells] * 3)

@@ -118,13 +118,17 @@ TEST_CASE("Magnons lose the heat that phonons gain, by detailed balance") {
   const auto [second_moment, occupations] =
       GENERATE(std::pair{0.0, Occupations::quantum}, std::pair{0.0, Occupations::classical},
                std::pair{-2.0, Occupations::quantum});
-  const Lifetimes lifetimes(soft_cubic(second_moment, 1.5, 0.5), {{100}, occupations});
-  const int mesh = second_moment == 0 ? 12 : 8;
+  // The two sums meet only as the mesh resolves the processes. The antiferromagnet's magnons are
+  // fast, so it gets a stiffer lattice, in which many phonons can split into two of them.
+  Parameters parameters = soft_cubic(second_moment, 1.5, 0.5);
+  for (auto& spring : parameters.lattice.springs) spring.stiffness *= second_moment == 0 ? 1 : 4;
+  const Lifetimes lifetimes(parameters, {{100}, occupations});
+  const int mesh = second_moment == 0 ? 16 : 8;
   const auto constants = lifetimes.sum_over_zone(mesh).constants[0];
   sldsim::Shares of_magnons = constants.by_process[0].g_mp;
   of_magnons.add(1, constants.by_process[1].g_mp);
   REQUIRE(constants.by_process[1].g_mp.total > 1e-3 * of_magnons.total);
-  const auto of_phonons = lifetimes.g_mp_of_phonons(lifetimes.phonons(lifetimes.zone(mesh), mesh));
+  const auto of_phonons = lifetimes.g_mp_of_phonons(lifetimes.phonons(lifetimes.zone(8), mesh));
   for (const CouplingPart name :
        {CouplingPart::slc_iso, CouplingPart::slc_dia_a, CouplingPart::slc_off_s})
     CHECK(of_phonons.parts[part(name)] == Approx(of_magnons.parts[part(name)]).epsilon(0.05));
