@@ -45,6 +45,7 @@ function showBands() {
   }
   if (!spectrum.hybrid_THz) return;
   const phononRange = { max: Math.ceil(1.1 * Math.max(...spectrum.phonons_THz.map((row) => row.at(-1)))) };
+  if (spectrum.hybrid_THz.every((row) => row[0] > -1e-3)) phononRange.min = 0;
   plot(grid, "hybrid modes: red is spin, blue is lattice", "THz", branches(position, spectrum.hybrid_THz,
     (n) => ({ dot: 1.5, color: spectrum.spin_weight.map((row) => blend(blue, red, row[n])) })), alongPath(spectrum), phononRange);
   const rings = { points: (crossings ?? []).map((c) => ({ x: c.position, y: c.frequency_THz })), dot: 5, hollow: true, color: "#1c2430" };
