@@ -1,5 +1,6 @@
-// Where an unmixed magnon meets phonons, their couplings g = X† K U split it from one combination
-// of them, Σ g* U, by 2 √(Σ |g|²). The other combinations pass through.
+// Where unmixed magnons meet phonons, each singular value σ of their couplings g = X† K U splits
+// one combination of the magnons from one of the phonons, by 2σ. The other combinations pass
+// through.
 
 #include <algorithm>
 
@@ -88,28 +89,79 @@ class CrossingFinder {
     return sum / sldparam::units::hbar;
   }
 
-  // A magnon meets all phonons at once that lie closer together than their coupling. Each of those
-  // finds the same crossing, which the lowest one reports.
+  // Waves meet at once if they lie closer together than their coupling.
+  [[nodiscard]] double reach_of_coupling(std::span<const Complex> mixing,
+                                         std::size_t magnon) const {
+    const double omega = magnons_.frequencies[magnon];
+    double reach = std::max(1e-7 * omega, 3 * modes_.pinning() * magnons_.deflection(magnon));
+    for (std::size_t m = magnons_.first_mode(); m < magnons_.size(); ++m) {
+      for (std::size_t p = phonons_.first_mode(); p < phonons_.size(); ++p) {
+        const double g = std::abs(coupling(mixing, m, p));
+        if (std::abs(magnons_.frequencies[m] - omega) <= g &&
+            std::abs(phonons_.frequencies[p] - omega) <= g)
+          reach = std::max(reach, g);
+      }
+    }
+    return reach;
+  }
+
+  static std::vector<std::size_t> modes_near(const Waves& waves, std::size_t wave, double reach) {
+    std::vector<std::size_t> near;
+    for (std::size_t n = waves.first_mode(); n < waves.size(); ++n) {
+      if (std::abs(waves.frequencies[n] - waves.frequencies[wave]) <= reach) near.push_back(n);
+    }
+    return near;
+  }
+
+  // Each pair of the waves that meet finds the same crossing, which the lowest pair reports.
   void describe(std::size_t magnon, std::size_t phonon, double distance, double slope) {
     const double omega = magnons_.frequencies[magnon];
     if (omega < 100 * modes_.pinning() * magnons_.deflection(magnon)) return;
     const auto mixing = modes_.mixing(point_of(curvature_.crystal, wave_vector(distance)));
-    const double own = std::abs(coupling(mixing, magnon, phonon));
-    std::vector<Complex> partner(phonons_.variables);
-    double squared = 0;
-    for (std::size_t p = phonons_.first_mode(); p < phonons_.size(); ++p) {
-      const Complex g = coupling(mixing, magnon, p);
-      const double apart = std::abs(phonons_.frequencies[p] - phonons_.frequencies[phonon]);
-      if (apart > std::max({own, std::abs(g), 1e-7 * omega})) continue;
-      if (p < phonon) return;
-      squared += std::norm(g);
-      for (std::size_t n = 0; n < partner.size(); ++n)
-        partner[n] += std::conj(g) * phonons_.amplitude(p)[n];
-    }
-    const double gap = 2 * std::sqrt(squared);
-    if (gap < least_gap * omega) return;
+    const double reach = reach_of_coupling(mixing, magnon);
+    const std::vector<std::size_t> magnons = modes_near(magnons_, magnon, reach);
+    const std::vector<std::size_t> phonons = modes_near(phonons_, phonon, reach);
+    if (magnons[0] != magnon || phonons[0] != phonon) return;
 
-    // L = ħ Im(e* × e)
+    const std::size_t count = magnons.size();
+    std::vector<Complex> vectors(count * count);  // g g†, and then its eigenvectors
+    for (std::size_t n = 0; n < vectors.size(); ++n) {
+      for (const std::size_t p : phonons)
+        vectors[n] += coupling(mixing, magnons[n % count], p) *
+                      std::conj(coupling(mixing, magnons[n / count], p));
+    }
+    const std::vector<double> squares = diagonalize(vectors);
+    for (std::size_t n = 0; n < count; ++n) {
+      const double gap = 2 * std::sqrt(std::max(squares[n], 0.0));
+      if (gap < least_gap * omega || squares[n] < 1e-10 * squares.back()) continue;
+      std::vector<Complex> spins(magnons_.variables);
+      std::vector<Complex> partner(phonons_.variables);
+      for (std::size_t m = 0; m < count; ++m) {
+        const Complex share = vectors[n * count + m];
+        add_wave(spins, share, magnons_.amplitude(magnons[m]));
+        for (const std::size_t p : phonons)
+          add_wave(partner, share * std::conj(coupling(mixing, magnons[m], p)),
+                   phonons_.amplitude(p));
+      }
+      found.push_back({from_.position + distance, wave_vector(distance), tangent_,
+                       omega / (2 * std::numbers::pi), gap / (2 * std::numbers::pi), gap / slope,
+                       spin_of(spins), circulation_of(partner)});
+    }
+  }
+
+  static void add_wave(std::vector<Complex>& sum, Complex share, std::span<const Complex> wave) {
+    for (std::size_t n = 0; n < sum.size(); ++n) sum[n] += share * wave[n];
+  }
+
+  [[nodiscard]] double spin_of(const std::vector<Complex>& magnon) const {
+    double spin = 0;
+    for (std::size_t n = 0; n < magnon.size(); ++n)
+      spin += curvature_.signs[n] * std::norm(magnon[n]) / sldparam::units::hbar;
+    return spin;
+  }
+
+  // L = ħ Im(e* × e)
+  static Vec3 circulation_of(const std::vector<Complex>& partner) {
     Vec3 circulation;
     double length = 0;
     for (std::size_t n = 0; n < partner.size(); ++n) {
@@ -118,9 +170,7 @@ class CrossingFinder {
           2 * (std::conj(partner[first + (n + 1) % 3]) * partner[first + (n + 2) % 3]).imag();
       length += std::norm(partner[n]);
     }
-    found.push_back({from_.position + distance, wave_vector(distance), tangent_,
-                     omega / (2 * std::numbers::pi), gap / (2 * std::numbers::pi), gap / slope,
-                     magnons_.spins[magnon], circulation / length});
+    return circulation / length;
   }
 
   const Curvature& curvature_;

@@ -248,6 +248,10 @@ Shares Lifetimes::g_mp_of_phonons(const std::vector<PointRates>& rates) const {
 
 int Lifetimes::symmetry_count() const { return static_cast<int>(model_->symmetries.size()); }
 
+bool Lifetimes::magnons_have_spin() const { return model_->scattering.magnons_have_spin; }
+
+bool Lifetimes::has_limp_branch() const { return model_->scattering.has_limp_branch; }
+
 double Lifetimes::residual_torque() const { return model_->torque; }
 
 }  // namespace sldsim

@@ -168,6 +168,12 @@ std::vector<Mode> LinearModes::hybrid(const sldparam::Vec3& wave_vector) const {
   return solve(*curvature_, wave_vector, curvature_->lattice_variables);
 }
 
+bool LinearModes::holds_direction() const {
+  Waves waves;
+  return curvature_->spin_variables == 0 ||
+         BareModes(*curvature_).try_solve(Particle::magnon, {}, waves);
+}
+
 double LinearModes::residual_torque() const { return curvature_->torque; }
 
 }  // namespace sldsim

@@ -51,9 +51,13 @@ ScatteringModel::ScatteringModel(const Curvature& curvature, const Vertices& ver
   Waves waves;
   modes.solve(Particle::magnon, {}, waves);
   const WaveGrid fine(crystal, {.grading = 0.6}, modes.divisions(28));
+  // A magnon that mixes both senses of precession has less than the spin ±1 of either.
+  const auto is_mixed = [](double spin) { return std::abs(spin) < 0.9; };
+  std::size_t mixed = 0;
   for (std::size_t n = 0; n < fine.size(); ++n) {
     const Vec3 point = fine.point(n);
     modes.solve(Particle::magnon, point, waves);
+    mixed += std::ranges::any_of(waves.spins, is_mixed) ? 1 : 0;
     const double omega = waves.frequencies[waves.first_mode()];
     for (int axis = 0; axis < 3; ++axis) {
       double& lowest =
@@ -61,11 +65,16 @@ ScatteringModel::ScatteringModel(const Curvature& curvature, const Vertices& ver
       lowest = std::min(lowest, omega);
     }
   }
+  magnons_have_spin = 100 * mixed < fine.size();
+
   const WaveGrid coarse(crystal, {}, modes.divisions(12));
+  double top_of_lowest = 0;
   for (std::size_t n = 0; n < coarse.size(); ++n) {
     modes.solve(Particle::phonon, coarse.point(n), waves);
     fastest_phonon = std::max(fastest_phonon, 1.05 * waves.frequencies.back());
+    top_of_lowest = std::max(top_of_lowest, waves.frequencies[waves.first_mode()]);
   }
+  has_limp_branch = top_of_lowest < 0.02 * fastest_phonon;
 }
 
 WaveGrid ScatteringModel::grid_below(double omega, double grading, int mesh) const {

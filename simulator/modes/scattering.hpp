@@ -49,6 +49,8 @@ struct ScatteringModel {
   VertexTable of_magnons, of_phonons, of_conversion;
   std::vector<Thermal> thermals;
   double fastest_phonon = 0;  ///< an upper bound
+  bool magnons_have_spin = true;
+  bool has_limp_branch = false;
 
  private:
   /// For each axis: by distance from Γ along it, the lowest magnon at that distance.

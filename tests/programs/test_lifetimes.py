@@ -12,6 +12,7 @@ HBAR, AMU, BOLTZMANN = 0.6582119569509066, 0.1036426965268, 0.08617333262
 ELASTIC = ["--elastic", "243.1,138.1,121.9"]
 NEEL = ["--neel", "-3.43,7.83"]
 QUICK = ["--mesh", 8, "--steps", 1, "--threads", 1]
+ELEMENTS = ",".join(f"J_{a}{b}" for a in "xyz" for b in "xyz")
 G_MP, TORQUE = "g_mp_W_per_m3K", "angular_momentum_rate_J_per_m3K"
 
 
@@ -156,3 +157,50 @@ def test_a_crossing_closes_without_the_part_that_opens_it(sldparam, example):
         states = [float(row["states_per_THz"]) for row in rows if row["modes"] == kind]
         width = 2 * result["densities"][kind]["frequency_THz"][0]
         assert sum(states) * width == approx(count, rel=1e-5)
+
+
+@pytest.fixture
+def mixed_antiferromagnet(tmp_path):
+    """bcc with opposed sublattices, whose anisotropy along the bonds mixes the two magnons."""
+    (tmp_path / "POSCAR").write_text("Fe\n3\n1 0 0\n0 1 0\n0 0 1\nFe\n2\nDirect\n0 0 0\n.5 .5 .5\n")
+    rows = [f"# unit: meV\n# hamiltonian: +ordered\ni,x_ij,y_ij,z_ij,{ELEMENTS}"]
+    for site, signs in product([1, 2], product([-0.5, 0.5], repeat=3)):
+        tensor = 10 * np.eye(3) + 0.004 * (np.outer(signs, signs) - np.eye(3) / 4)
+        rows.append(",".join(map(str, [site, *signs, *tensor.ravel()])))
+    (tmp_path / "pairs.csv").write_text("\n".join(rows) + "\n")
+    moments = ["--moment", "1=2", "--moment", "2=-2", "--anisotropy", 0.05]
+    return ["POSCAR", "--pairs", "pairs.csv", *moments, *ELASTIC, *NEEL, "--dj-dr", "-10"]
+
+
+def test_magnons_without_a_spin_give_no_angular_momentum(sldparam, mixed_antiferromagnet):
+    arguments = ["lifetimes", *mixed_antiferromagnet, "--path", "G", *QUICK]
+    mixed, parted = sldparam.json(*arguments), sldparam.json(*arguments, "--field", 10)
+    assert mixed[TORQUE] is None and mixed["parts"]["slc_iso"]["spin_conductance_per_m3"] is None
+    assert "mixes magnons of opposite spin" in " ".join(mixed["notes"])
+    assert parted[TORQUE] is not None and parted[G_MP] == approx(mixed[G_MP], rel=0.1)
+
+
+def test_the_gap_of_degenerate_magnons_is_that_of_the_bands(sldparam, mixed_antiferromagnet):
+    result = sldparam.json("spectrum", *mixed_antiferromagnet, "--path", "Γ x:0.5,0,0", "--mesh", 3)
+    crossing = max(result["crossings"], key=lambda each: each["gap_THz"])
+    centre = np.array(crossing["enlarged"]["hybrid_THz"][30]) - crossing["frequency_THz"]
+    assert np.ptp(centre[abs(centre) < crossing["gap_THz"]]) == approx(
+        crossing["gap_THz"], rel=0.02
+    )
+    assert len({each["position"] for each in result["crossings"]}) == len(result["crossings"])
+
+
+def test_a_hard_axis_is_noted(sldparam, root):
+    arguments = ["spectrum", root / "data/example/kkr.out", "--anisotropy", 1e-4, "--steps", 2]
+    assert "unstable" in sldparam.run(*arguments, "--direction", "x").stderr
+    assert "unstable" not in sldparam.run(*arguments).stderr
+
+
+def test_a_layer_of_springs_lacks_its_flexural_waves(sldparam, tmp_path):
+    (tmp_path / "POSCAR").write_text("Fe\n2.5\n1 0 0\n0 1 0\n0 0 6\nFe\n1\nDirect\n0 0 0\n")
+    rows = [f"{x},{y},0,-10,0,0,0,-10,0,0,0,-10" for x, y in [(1, 0), (-1, 0), (0, 1), (0, -1)]]
+    head = f"# unit: meV\n# hamiltonian: +ordered\nx_ij,y_ij,z_ij,{ELEMENTS}"
+    (tmp_path / "pairs.csv").write_text("\n".join([head, *rows, ""]))
+    layer = ["POSCAR", "--pairs", "pairs.csv", "--moment", "Fe=2", "--anisotropy", 0.1]
+    options = ["--dj-dr", 10, "--springs", "3000,1000", "--path", "G", *QUICK]
+    assert "no bending stiffness" in " ".join(sldparam.json("lifetimes", *layer, *options)["notes"])

@@ -20,6 +20,7 @@ constexpr double settled_within = 0.05;
 // Which parts the input has. The others are unknown, and not zero.
 struct Known {
   std::array<bool, sldsim::coupling_part_count> parts;
+  bool magnons_have_spin = true;
 
   [[nodiscard]] bool has(CouplingPart part) const { return parts[static_cast<std::size_t>(part)]; }
   [[nodiscard]] bool has_anisotropic_slc() const {
@@ -34,11 +35,12 @@ Json constants_json(const sldsim::Transfer& transfer, const Shares* damping, con
   Json result = Json::object();
   Json parts = Json::object();
   for (std::size_t n = 0; n < values.size() && values[n] != nullptr; ++n) {
+    const bool has_meaning = known.magnons_have_spin || n == 0 || values[n] == damping;
     result[constant_keys[n]] =
-        n == 0 || known.has_anisotropic_slc() ? Json(values[n]->total) : Json();
+        has_meaning && (n == 0 || known.has_anisotropic_slc()) ? Json(values[n]->total) : Json();
     for (std::size_t part = 0; part < sldsim::coupling_part_count; ++part)
       parts[std::string(sldsim::coupling_part_names[part])][constant_keys[n]] =
-          known.parts[part] ? Json(values[n]->parts[part]) : Json();
+          has_meaning && known.parts[part] ? Json(values[n]->parts[part]) : Json();
   }
   result["parts"] = std::move(parts);
   return result;
@@ -155,6 +157,10 @@ void add_caveats(Json& notes, const Parameters& parameters, const Known& known,
     notes.push_back(
         "the spin-lattice tensors are isotropic, so the transfer of angular momentum and the "
         "damping are not available");
+  if (!known.magnons_have_spin)
+    notes.push_back(
+        "the anisotropy mixes magnons of opposite spin, so the transfer of angular momentum and "
+        "the spin conductance are not available; a --field along the spins parts such magnons");
   const auto ordering = mean_field_curie_temperature(parameters.crystal, parameters.couplings);
   if (ordering && std::ranges::max(temperatures) > 0.5 * *ordering)
     notes.push_back(fmt::format(
@@ -190,7 +196,7 @@ Json lifetimes_json(const Parameters& parameters, const std::vector<PathPoint>& 
   options.field = waves.field;
   options.progress = [&](double done) { bar.update(done, stage); };
   const sldsim::Lifetimes lifetimes(sldsim::without(parameters, waves.left_out), options);
-  const Known known{sldsim::known_parts(parameters.couplings)};
+  const Known known{sldsim::known_parts(parameters.couplings), lifetimes.magnons_have_spin()};
   const int sites = parameters.crystal.site_count();
   const int mesh = settings.mesh.value_or(sites == 1 ? 20 : sites <= 4 ? 16 : 8);
   result["mesh"] = mesh;
@@ -226,6 +232,10 @@ Json lifetimes_json(const Parameters& parameters, const std::vector<PathPoint>& 
   stage = "phonons of the zone";
   if (settings.over_zone) result["zone"] = zone_json(lifetimes, sums, mesh, known);
   note_torque(result["notes"], lifetimes.residual_torque());
+  if (lifetimes.has_limp_branch())
+    result["notes"].push_back(
+        "a branch of phonons has no frequency, as when a layer has no bending stiffness. All "
+        "rates lack its share, so a 0 may stand for an unknown: use --force-constants");
   add_caveats(result["notes"], parameters, known, options.temperatures);
   return result;
 }

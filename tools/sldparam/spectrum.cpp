@@ -121,6 +121,10 @@ void add_spin_bands(Json& bands, const Parameters& parameters, const std::vector
         fmt::format("the reference order is unstable: negative frequencies, down to {:.3g} THz, "
                     "mark those modes",
                     lowest));
+  if (lowest >= instability && !modes.holds_direction())
+    bands["notes"].push_back(
+        "the spins are unstable along this direction, although no point of the path shows it: turn "
+        "them to an easy axis with --direction, or hold them with --field");
   note_torque(bands["notes"], modes.residual_torque());
   if (extras.densities) {
     const int mesh = density_mesh(parameters.crystal, extras);
@@ -134,7 +138,7 @@ void add_spin_bands(Json& bands, const Parameters& parameters, const std::vector
         "mix only through the turning of the anisotropy");
   } else if (extras.crossings) {
     bands["crossings"] = crossings_json(modes, path);
-  } else if (extras.densities) {
+  } else if (extras.densities && !SpectrumExtras::affordable(parameters.crystal).crossings) {
     bands["notes"].push_back(
         "in a cell this large, crossings are found only with --table crossings");
   }

@@ -50,13 +50,16 @@ std::vector<PathPoint> parse_path(const Crystal& crystal, const std::string& cor
   std::vector<PathPoint> path;
   for (const std::string_view word : detail::split_words(corners)) {
     const std::size_t colon = word.find(':');
-    const auto known = std::ranges::find(standard, word, &PathPoint::label);
+    const auto known = std::ranges::find(standard, word == "Γ" ? "G" : word, &PathPoint::label);
     const auto numbers = colon == std::string_view::npos
                              ? std::vector<double>{}
                              : detail::listed_numbers(word.substr(colon));
     if (known == standard.end() && numbers.size() != 3) {
+      std::string labels;
+      for (const PathPoint& corner : standard) labels += (labels.empty() ? "" : " ") + corner.label;
       throw Error("the path has no corner " + detail::excerpt(word),
-                  "use labels of the standard path, or LABEL:a,b,c as in \"G:0,0,0 N:0,0,0.5\"");
+                  "use labels of the standard path \"" + labels +
+                      "\", or LABEL:a,b,c as in \"G:0,0,0 N:0,0,0.5\"");
     }
     path.push_back(
         known != standard.end()

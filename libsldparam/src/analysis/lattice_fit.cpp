@@ -82,10 +82,11 @@ std::vector<double> symmetric_constants(const ElasticConstants& given, const Spa
     for (int n = 0; n < 36; ++n) mean[n] += image[n] / static_cast<double>(group.operations.size());
   }
   if (length_of(mean - flattened(given)) > 5e-3 * length_of(mean)) {
-    throw Error(fmt::format("no stable lattice of this {} crystal has these elastic constants: "
-                            "they lack its symmetry, {}",
-                            name_of(group.system()), group.symbol),
-                "give the constants of its own crystal class (see --help)");
+    throw Error(
+        fmt::format("no stable lattice of this {} crystal has these elastic constants: "
+                    "they lack its symmetry, {}",
+                    name_of(group.system()), group.symbol),
+        "give the constants of its own crystal class, in the x, y and z of the input (see --help)");
   }
   return mean;
 }

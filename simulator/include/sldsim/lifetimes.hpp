@@ -105,6 +105,12 @@ class Lifetimes {
 
   /// The number of operations on wave vectors that the frequencies and vertices were found to obey.
   [[nodiscard]] int symmetry_count() const;
+  /// False if anisotropy mixes the two senses of precession, as in many antiferromagnets without a
+  /// field. A magnon's spin then changes between collisions, and `torque` and `spin_conductance`
+  /// have no meaning.
+  [[nodiscard]] bool magnons_have_spin() const;
+  /// True if a branch of phonons has no frequency, as in a layer of springs. It takes no part.
+  [[nodiscard]] bool has_limp_branch() const;
   /// As in `LinearModes`.
   [[nodiscard]] double residual_torque() const;
 

@@ -60,6 +60,10 @@ class LinearModes {
   /// zero.
   [[nodiscard]] double residual_torque() const;
 
+  /// False if turning all spins together lowers the energy, as from a hard axis. The bands may show
+  /// that only very close to Γ.
+  [[nodiscard]] bool holds_direction() const;
+
   /// In their order along a sampled path. Crossings without a gap are left out, and so are the
   /// stretches of the path that have an unstable mode.
   [[nodiscard]] std::vector<AvoidedCrossing> crossings(

@@ -109,7 +109,7 @@ function showLifetimes() {
   for (const key of keys.filter((name) => lifetimes[name] !== null && steps.length > 1)) {
     const over = (value, style) => curve(steps.map((step) => step.temperature_K), steps.map((step) => Math.abs(value(step)[key])), style);
     const matters = (name) => steps.some((step) => Math.abs(step.parts[name][key]) > 1e-4 * Math.abs(step[key]));
-    logPlot("temperature / K", constantTitles[key], [
+    logPlot("temperature / K", `${key.startsWith("angular") ? "size of the " : ""}${constantTitles[key]}`, [
       ...Object.keys(partTitles).map((name, n) => matters(name) && over((step) => step.parts[name], { label: partTitles[name], line: 1.5, dot: 2, color: colors[n] })).filter(Boolean),
       over((step) => step, { label: "total", color: "#1c2430", line: 3, dot: 3 })]);
   }
