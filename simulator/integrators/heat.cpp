@@ -62,9 +62,9 @@ double Heat::lattice_temperature(double time) const {
 }
 
 std::vector<double> Heat::temperatures(const Schedule& thermostats, double time) const {
-  std::vector<double> result;
-  for (int layer = 0; layer < (electrons ? electrons->layers() : 1); ++layer)
-    result.push_back(electrons ? electrons->temperature(layer) : thermostats.at(time));
+  std::vector<double> result(electrons ? electrons->layers() : 1, thermostats.at(time));
+  for (int layer = 0; electrons && layer < electrons->layers(); ++layer)
+    result[layer] = electrons->temperature(layer);
   for (const RegionConfig& region : regions_) {
     result.push_back(region.temperature ? region.temperature->at(time)
                      : electrons        ? ambient_

@@ -152,8 +152,14 @@ void Averages::store(SweepPoint& point) const {
 
   point.samples = series.samples();
   point.independent_samples = static_cast<double>(point.samples);
-  for (const auto& [n, size] :
-       {std::pair{sampled::order, 1.0}, {sampled::enthalpy, first_enthalpy_}}) {
+  std::vector<std::pair<std::size_t, double>> slow{{sampled::order, 1.0},
+                                                   {sampled::enthalpy, first_enthalpy_}};
+  // The direction of the order can be much slower than its size, and these energies show it.
+  for (std::size_t n = 0; n < column_names_.size(); ++n) {
+    if (column_names_[n].ends_with("anisotropy") || column_names_[n] == "dipolar")
+      slow.emplace_back(sampled::first_column + n, first_enthalpy_);
+  }
+  for (const auto& [n, size] : slow) {
     const double error = series.error({{n, 1}}, memory);
     const bool is_round_off = error <= 1e-10 * std::abs(size);
     if (!is_round_off)

@@ -4,6 +4,7 @@
 
 #include <numbers>
 
+#include "output/csv_field.hpp"
 #include "settings/rules.hpp"
 #include "sldparam/detail/memory.hpp"
 #include "sldparam/detail/output_file.hpp"
@@ -38,14 +39,6 @@ std::int64_t steps_between_samples(const System& system, std::vector<std::string
         0.5 / (static_cast<double>(config.every) * system.step.dt), fastest, resolving(fastest)));
   }
   return config.every;
-}
-
-// A label is one word of the user's.
-std::string csv_field(const std::string& text) {
-  if (text.find_first_of(",\"") == std::string::npos) return text;
-  std::string quoted = "\"";
-  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "output/csv_field.hpp"
 #include "sldparam/detail/fields.hpp"
 
 namespace sldsim {
@@ -23,10 +24,6 @@ std::vector<std::string> names_of_means(const SweepTable& table) {
     }
   }
   return names;
-}
-
-std::string csv_field(const std::string& value) {
-  return value.find_first_of(",;") == std::string::npos ? value : '"' + value + '"';
 }
 
 /// A row of the file, by the names of the columns.

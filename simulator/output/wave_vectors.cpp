@@ -52,6 +52,25 @@ std::vector<double> stops_along(const System& system, const Vec3& from, const Ve
   return stops;
 }
 
+// The fewest cells along each axis with which all of these fit.
+std::string fitting_cells(const System& system, const std::vector<PathPoint>& corners) {
+  constexpr int most_cells = 48;
+  const Extent& extent = system.geometry.extent();
+  std::array<int, 3> cells{1, 1, 1};
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto misfits = [&](const PathPoint& corner) {
+      const double turns =
+          turns_of(system, corner.wave_vector)[axis] * cells[axis] / extent.cells[axis];
+      return std::abs(turns - std::round(turns)) > misfit_allowed;
+    };
+    while (extent.periodic[axis] && std::ranges::any_of(corners, misfits)) {
+      if (++cells[axis] > most_cells) return "change structure_factor.path";
+    }
+  }
+  return fmt::format("make sample.cells multiples of [{}], or change structure_factor.path",
+                     fmt::join(cells, ", "));
+}
+
 std::vector<PathPoint> corners_of(const RunConfig& config, const Crystal& unit) {
   const auto& path = config.structure_factor->path;
   std::vector<PathPoint> standard = sldparam::standard_path(unit);
@@ -95,10 +114,12 @@ std::vector<PathPoint> wave_vectors_of(const System& system, const Crystal& unit
     points.push_back(corners[n]);
   }
   std::erase_if(points, misfits);
+  const auto is_origin = [](const PathPoint& point) { return norm(point.wave_vector) < 1e-9; };
   Rules(system.config)
-      .refuse_if(points.empty(), "structure_factor.path",
-                 "no wave vector of the path fits the periodic box",
-                 "change the path or sample.cells, or give structure_factor.points");
+      .refuse_if(std::ranges::all_of(points, is_origin) && !std::ranges::all_of(given, is_origin),
+                 "structure_factor.path",
+                 "no wave vector of the path fits the periodic box, except q = 0",
+                 fitting_cells(system, given) + ", or give structure_factor.points");
   std::vector<std::string> lost;
   for (const PathPoint& corner : corners) {
     if (misfits(corner) && std::ranges::count(lost, corner.label) == 0)
@@ -107,8 +128,8 @@ std::vector<PathPoint> wave_vectors_of(const System& system, const Crystal& unit
   if (!lost.empty()) {
     warnings.push_back(
         fmt::format("the structure factor lacks the corner(s) {}, which do not fit the periodic "
-                    "box: change sample.cells or structure_factor.path",
-                    fmt::join(lost, ", ")));
+                    "box: {}",
+                    fmt::join(lost, ", "), fitting_cells(system, given)));
   }
   return points;
 }

@@ -76,9 +76,28 @@ void add_doubts_of_point(const System& system, std::vector<std::string>& warning
     if (extent.periodic[axis] && std::abs(turns - std::round(turns)) > 1e-2)
       add_once(warnings,
                fmt::format("sweep.wave_vector does not fit the box: it makes {:.4g} turns along "
-                           "periodic axis {}",
+                           "periodic axis {}, with q in 1/angstrom",
                            turns, axis + 1));
   }
+}
+
+void add_doubts_of_sweep(const System& system, const SweepTable& table,
+                         std::vector<std::string>& warnings) {
+  const RunConfig& config = system.config;
+  const auto is_alloy = [](const sldparam::Site& site) {
+    return site.species.size() > 1 || site.species[0].concentration < 1;
+  };
+  if (std::ranges::any_of(system.parameters.crystal.sites, is_alloy) &&
+      table.key != "sample.seed" && table.series_key != "sample.seed")
+    add_once(warnings,
+             "each size is one random alloy, and the errors of the means and of Tc leave out how "
+             "much such samples differ: repeat the sweep with other values of sample.seed");
+  if (table.is_over_temperature() && config.run.integrator != Scheme::monte_carlo &&
+      config.thermostat.damping == 0 &&
+      std::ranges::none_of(config.regions, [](const auto& region) { return region.damping > 0; }))
+    add_once(warnings,
+             "no bath acts on the spins, which the lattice heats slowly or not at all: add "
+             "thermostat.damping");
 }
 
 class SweepPlanner {
@@ -157,6 +176,7 @@ class SweepPlanner {
     job.point.atoms = engine.system.sample.atom_count;
     job.point.settings = digest_of_point(engine.system, job.discard);
     add_doubts_of_point(engine.system, plan_.warnings);
+    add_doubts_of_sweep(engine.system, plan_.summary.table, plan_.warnings);
     for (const std::string& model : job.parameters->provenance.models)
       add_once(plan_.summary.models, model);
     plan_.summary.has_reduced_units = config.paper_cube.has_value();

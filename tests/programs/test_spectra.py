@@ -226,6 +226,7 @@ def test_a_stopped_and_a_lengthened_run_give_the_same_files(sldsim, folder, wind
     [
         ("structure_factor.path=Q", 'standard path "G H N G P H"'),
         ("structure_factor.path=A:0.01,0,0", "no wave vector of the path fits"),
+        ("structure_factor.path=G A:0,0.2,0", "multiples of [1, 5, 1]"),
         ("structure_factor.path=G A:1e9,0,0", "within a few zones"),
         ("structure_factor.window=100", "needs 100 samples, and the run gives 64"),
         ("structure_factor.start=60", "needs 8 samples"),

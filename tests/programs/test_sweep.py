@@ -235,6 +235,18 @@ def test_a_stopped_sweep_keeps_its_finished_points(sldsim, chain, stop):
     assert chain.read_text() == chain.with_name("whole.csv").read_text().replace(mark, ",0.125,")
 
 
+def test_a_sweep_says_what_its_numbers_leave_out(sldsim, sldparam, chain, real, tmp_path):
+    options = settings(run__integrator="suzuki-trotter", thermostat__friction=1, run__steps=200)
+    assert "no bath acts on the spins" in sldsim.run("sweep", "chain.toml", *options).stderr
+
+    sldparam("convert", real / "uppasd_FeCo_alloy/inpsd.dat", "--alat", 2.85, "-o", "alloy.h5")
+    alloy = CHAIN.replace(
+        'model = "paper-cube"\npaper_cube.anisotropy = 0', 'parameters = "alloy.h5"'
+    )
+    (tmp_path / "alloy.toml").write_text(alloy)
+    assert "one random alloy" in sldsim.run("sweep", "alloy.toml", "--set=run.steps=50").stderr
+
+
 def test_a_short_run_and_idle_keys_get_warnings(sldsim, chain):
     options = settings(run__steps=30, output__observables="run.csv")
     first, second = sldsim.json("sweep", "chain.toml", *options)["warnings"]

@@ -56,7 +56,7 @@ std::vector<std::string> shown_means(const SweepTable& table) {
     return std::abs(point.mean("order").value_or(m).value - m.value) > 1e-9;
   });
   std::vector<std::string> names{"m", "susceptibility", "heat_capacity", "binder"};
-  if (has_own_order) names = {"m", "order", "order_susceptibility", "heat_capacity", "binder"};
+  if (has_own_order) names = {"moment", "order", "order_susceptibility", "heat_capacity", "binder"};
   if (table.key.starts_with("field.")) names = {"m", "mx", "my", "mz", "susceptibility"};
   names.insert(names.end(),
                {"strain_xx", "strain_zz", "magnetostriction", "magnetoelastic_stress"});
@@ -102,9 +102,15 @@ void print_transitions(const SweepSummary& summary) {
   if (transitions.empty()) {
     fmt::print("Tc is not available: these points resolve no crossing and no peak.\n");
   } else if (transitions[0].method != Transition::Method::binder_crossing) {
+    const bool has_sizes = std::ranges::any_of(table.points, [&](const SweepPoint& point) {
+      return point.atoms != table.points[0].atoms;
+    });
     fmt::print(
-        "Peaks are shifted by the sample's size, which their errors leave out. The Binder "
-        "cumulants of\na series of sizes cross much closer to the bulk's Tc.\n");
+        "A peak alone is no transition: a chain or a magnet in a field has one too. It is also "
+        "shifted by the\nsample's size, which its error leaves out. {}\n",
+        has_sizes ? "The Binder cumulants of these sizes do not cross, so there may be\nno "
+                    "transition among these temperatures."
+                  : "The Binder cumulants of a series of sizes tell more.");
   } else {
     fmt::print(
         "The errors leave out the shift by the sample's size, which is least for a crossing.\n");

@@ -19,7 +19,7 @@ struct SweepPoint {
   std::string series_value;  ///< empty without a series
   std::int64_t atoms = 0;
   std::int64_t samples = 0;        ///< 0 until the point is finished
-  double independent_samples = 0;  ///< of the order parameter or the energy, whichever has fewer
+  double independent_samples = 0;  ///< of the order or an energy, whichever has fewest
   std::uint64_t seed = 0;          ///< the `thermostat.seed` of this point
   std::string settings;            ///< a digest of all that decides the result
   /// In the order of the file's columns. What is not available is left out.

@@ -15,6 +15,7 @@ for (const file of data.files) {
 }
 if (data.run_file !== null) {
   add("h2", "Run file");
+  add("p", "This is the file as it is now. The page cannot tell whether the results were made with other settings.");
   add("pre", data.run_file).style.whiteSpace = "pre-wrap";
 }
 finishPage("sldsim");

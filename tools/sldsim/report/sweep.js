@@ -23,8 +23,8 @@ function showSweep({ key, series_key: seriesKey, points: all, tc, tc_estimates: 
   if (!points.length) return;
   if (estimates.length) {
     table([inUnit("Tc", "K"), "error", "from the", seriesKey ?? ""], estimates.map((estimate) =>
-      [+estimate.value.toPrecision(5), +estimate.error.toPrecision(2), estimate.method, seriesKey ? estimate.series_values.map(shown).join(" and ") : ""]));
-    add("p", "The grey band is the first of these. Its error leaves out the shift by the sample's size, which is least for a crossing.");
+      [+estimate.value.toFixed(Math.min(Math.max(1 - Math.floor(Math.log10(estimate.error)), 0), 8)), +estimate.error.toPrecision(2), estimate.method, seriesKey ? estimate.series_values.map(shown).join(" and ") : ""]));
+    add("p", "The grey band is the first of these. Its error leaves out the shift by the sample's size, which is least for a crossing. A peak alone is no transition.");
   }
   const x = abscissaOf(key, points);
   const draw = (grid, members, title = members[0]) => {
@@ -38,7 +38,8 @@ function showSweep({ key, series_key: seriesKey, points: all, tc, tc_estimates: 
   const hasOwnOrder = points.some(({ means }) => Math.abs(means.order?.value - means.m?.value) > 1e-9);
   const grid = newGrid();
   for (const [title, pattern, applies = true] of [
-    ["|m|", /^m$/], ["order parameter", /^order$/, hasOwnOrder], ["mean spin", /^m[xyz]$/, key.startsWith("field.")],
+    ["|m|", /^m$/], ["order parameter", /^order$/, hasOwnOrder], ["moment per atom", /^moment$/, hasOwnOrder],
+    ["mean spin", /^m[xyz]$/, key.startsWith("field.")],
     ["susceptibility", /^susceptibility$/], ["susceptibility of the order", /^order_susceptibility$/, hasOwnOrder],
     ["heat capacity", /^heat_capacity$/], ["Binder cumulant", /^binder$/], ["strain", /^strain_(xx|yy|zz)$/],
     ["shear", /^strain_(yz|xz|xy)$/], ["magnetostriction", /^magnetostriction$/],
