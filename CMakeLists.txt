@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 # C is for finding HDF5.
 project(sldparam VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "From ab initio magnetism to spin-lattice dynamics and magneto-elasticity")
@@ -20,7 +20,15 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
-set(CMAKE_INSTALL_RPATH "$ORIGIN;$ORIGIN/../${CMAKE_INSTALL_LIBDIR}")
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+if(APPLE)
+  set(own_folder @loader_path)
+else()
+  set(own_folder $ORIGIN)
+endif()
+set(CMAKE_INSTALL_RPATH "${own_folder};${own_folder}/../${CMAKE_INSTALL_LIBDIR}")
+# Libraries outside the system's folders, as in a conda environment, are then found after installing.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 function(sldparam_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
@@ -39,8 +47,16 @@ function(sldparam_library target file_name export_name)
   install(DIRECTORY include/ TYPE INCLUDE PATTERN detail EXCLUDE)
 endfunction()
 
-find_package(Boost 1.74 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# These packages call a later major version incompatible, although it serves.
+macro(sldparam_find_at_least package version)
+  find_package(${package} REQUIRED CONFIG)
+  if(${package}_VERSION VERSION_LESS ${version})
+    message(FATAL_ERROR "${package} is ${${package}_VERSION}, but ${version} or later is needed")
+  endif()
+endmacro()
+
+sldparam_find_at_least(Boost 1.74)
+sldparam_find_at_least(Eigen3 3.4)
 find_package(fmt 9 REQUIRED)
 
 add_subdirectory(libsldparam)

@@ -1,4 +1,4 @@
-find_package(Catch2 2.13 REQUIRED)
+sldparam_find_at_least(Catch2 2.13)
 include(Catch)
 
 add_library(test_support STATIC support/crystals.cpp)

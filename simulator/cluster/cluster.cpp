@@ -4,7 +4,7 @@
 
 #include "sldsim/detail/cluster.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <petscdmda.h>
 #include <petscsf.h>
 

@@ -1,6 +1,6 @@
 #include "integrators/box_motion.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 

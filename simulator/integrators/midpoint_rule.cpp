@@ -1,6 +1,6 @@
 #include "integrators/midpoint_rule.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace sldsim {
 namespace {

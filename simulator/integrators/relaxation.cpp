@@ -1,6 +1,6 @@
 #include "integrators/relaxation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 

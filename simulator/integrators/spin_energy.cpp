@@ -1,6 +1,6 @@
 #include "integrators/spin_energy.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "sldparam/detail/memory.hpp"
 

@@ -1,6 +1,7 @@
 #include "kernels/fast_kernels.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <mutex>
 #include <utility>

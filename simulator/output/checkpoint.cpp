@@ -1,6 +1,6 @@
 #include "output/checkpoint.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "output/atom_stream.hpp"
 #include "output/physical_settings.hpp"

@@ -1,6 +1,6 @@
 #include "output/h5md.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 
 #include "output/atom_stream.hpp"

@@ -1,6 +1,7 @@
 #include "output/physical_settings.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "sldparam/detail/text_file.hpp"
 

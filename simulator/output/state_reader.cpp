@@ -1,6 +1,6 @@
 #include "output/state_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 

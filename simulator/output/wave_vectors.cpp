@@ -1,6 +1,7 @@
 #include "output/wave_vectors.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numbers>
 

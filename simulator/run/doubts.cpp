@@ -1,6 +1,6 @@
 #include "run/doubts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 

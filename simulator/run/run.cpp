@@ -1,6 +1,6 @@
 #include "sldsim/run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <utility>

@@ -22,7 +22,9 @@ Field::Field(int arrays, Offset stride) : arrays_(arrays), stride_(stride) {
   const std::size_t rounded = (bytes + alignment - 1) / alignment * alignment;
   data_.reset(static_cast<double*>(std::aligned_alloc(alignment, rounded)));
   if (!data_) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
   if (alignment == huge_page) madvise(data(), rounded, MADV_HUGEPAGE);
+#endif
   clear();
 }
 

@@ -1,6 +1,6 @@
 #include "sample/geometry.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

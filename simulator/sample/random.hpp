@@ -1,12 +1,11 @@
 #pragma once
 
-#include <Random123/philox.h>
-
 #include <array>
 #include <cstdint>
 #include <numbers>
 
 #include "sample/common.hpp"
+#include "sample/philox.hpp"
 
 namespace sldsim {
 
@@ -27,11 +26,10 @@ class Random {
   };
 
   Random(std::uint64_t seed, Purpose purpose)
-      : key_{{low(seed), high(seed)}}, purpose_(static_cast<std::uint32_t>(purpose)) {}
+      : key_{low(seed), high(seed)}, purpose_(static_cast<std::uint32_t>(purpose)) {}
 
-  [[nodiscard]] r123::Philox4x32::ctr_type bits(std::uint64_t atom, std::int64_t step) const {
-    return r123::Philox4x32()({{low(atom), high(atom) | purpose_ << 28, low(step), high(step)}},
-                              key_);
+  [[nodiscard]] PhiloxWords bits(std::uint64_t atom, std::int64_t step) const {
+    return philox({low(atom), high(atom) | purpose_ << 28, low(step), high(step)}, key_);
   }
 
   /// Four numbers in (0, 1).
@@ -70,7 +68,7 @@ class Random {
   static std::uint32_t low(std::uint64_t value) { return static_cast<std::uint32_t>(value); }
   static std::uint32_t high(std::uint64_t value) { return static_cast<std::uint32_t>(value >> 32); }
 
-  r123::Philox4x32::key_type key_;
+  PhiloxKey key_;
   std::uint32_t purpose_;
 };
 

@@ -1,6 +1,6 @@
 #include "system/dipolar_kernels.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "system/regions.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace sldsim {
 

@@ -1,6 +1,6 @@
 #include "system/system.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 

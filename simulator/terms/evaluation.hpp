@@ -14,7 +14,9 @@ class Evaluation {
         forces(sample.site_vectors()),
         fields(sample.spin_vectors()),
         displacements_(displacements),
-        spins_(spins) {}
+        spins_(spins) {
+    potential.other_terms.resize(term_kinds().size());
+  }
 
   /// The atom at a place relative to i, if there is one. Across a periodic boundary it keeps its
   /// cell beyond the box, and has the slot of the atom that it is an image of.
@@ -57,7 +59,7 @@ class Evaluation {
 
   const Sample& sample;
   std::span<const std::pair<Field, double>> collected;  ///< see `Kernels::collect_exchange`
-  PotentialEnergy potential{{}, std::vector<double>(term_kinds().size())};
+  PotentialEnergy potential;
   Field forces;
   Field fields;
   Mat3 strain_gradient;  ///< ∂H/∂G

@@ -1,7 +1,7 @@
 #include "sldparam/analysis/curie_temperature.hpp"
 
-#include <catch2/catch.hpp>
 #include <numbers>
+#include "support/catch.hpp"
 
 #include "sldparam/analysis/decomposition.hpp"
 #include "sldparam/analysis/lattice_fit.hpp"

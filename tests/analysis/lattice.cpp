@@ -1,5 +1,5 @@
-#include <catch2/catch.hpp>
 #include <numbers>
+#include "support/catch.hpp"
 
 #include "sldparam/analysis/lattice_fit.hpp"
 #include "support/crystals.hpp"
@@ -69,7 +69,7 @@ TEST_CASE("Force constants of springs and cross terms are fitted exactly") {
   CHECK(fit.misfit < 1e-12);
   const Vec3 q{0.3, -0.5, 0.2};
   CHECK_THAT(phonon_frequencies(crystal, force_constants(crystal, fit.lattice), q),
-             Catch::Approx(phonon_frequencies(crystal, constants, q)));
+             Catch::Matchers::Approx(phonon_frequencies(crystal, constants, q)));
 }
 
 TEST_CASE("Unstable lattices are refused") {

@@ -1,7 +1,7 @@
 #include "sldparam/analysis/uncertainty.hpp"
 
 #include <algorithm>
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "support/crystals.hpp"
 

@@ -1,5 +1,5 @@
-#include <catch2/catch.hpp>
 #include <numbers>
+#include "support/catch.hpp"
 
 #include "electrons/fermi_poles.hpp"
 #include "electrons/mesh_transform.hpp"

@@ -1,6 +1,6 @@
 #include "sldparam/formats/parameter_file.hpp"
 
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "sldparam/detail/text_file.hpp"
 #include "support/crystals.hpp"

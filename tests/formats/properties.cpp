@@ -1,7 +1,7 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "sldparam/analysis/continuum.hpp"
 #include "sldparam/analysis/decomposition.hpp"

@@ -1,4 +1,4 @@
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "sldparam/detail/fields.hpp"
 #include "sldparam/detail/output_file.hpp"

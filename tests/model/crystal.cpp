@@ -1,4 +1,4 @@
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "sldparam/analysis/magnetoelastic.hpp"
 #include "sldparam/analysis/phonons.hpp"

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from drive_cases import DRIVES
 from mpi_launch import mpirun
+from needs import is_configured_with, need
 from pytest import approx
 
 RUN = """[sample]
@@ -69,6 +70,7 @@ class Job:
 
 @pytest.fixture
 def job(sldparam, sldsim, model):
+    need(is_configured_with(sldsim, "SLDPARAM_MPI:BOOL=ON"), "build with SLDPARAM_MPI")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "bin").mkdir()

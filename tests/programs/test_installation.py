@@ -6,6 +6,7 @@ import shutil
 import subprocess
 
 import pytest
+from needs import is_configured_with, need
 
 
 def execute(*command, **options):
@@ -21,7 +22,7 @@ def code_blocks(page, language):
 def build_and_run_the_manuals_program(root, folder, how_to_find, *options):
     (folder / "main.cpp").write_text(code_blocks(root / "docs/library.md", "cpp")[0])
     (folder / "CMakeLists.txt").write_text(
-        f"cmake_minimum_required(VERSION 3.25)\nproject(user CXX)\n{how_to_find}\n"
+        f"cmake_minimum_required(VERSION 3.22)\nproject(user CXX)\n{how_to_find}\n"
         "add_executable(user main.cpp)\n"
         "target_link_libraries(user sldparam::sldparam sldparam::simulator)\n"
     )
@@ -31,6 +32,7 @@ def build_and_run_the_manuals_program(root, folder, how_to_find, *options):
 
 
 def test_the_debian_package_outside_the_checkout(sldparam, root, tmp_path):
+    need(is_configured_with(sldparam, "fmt_DIR:PATH=/usr/"), "build with Debian's packages")
     execute("cpack", "-B", tmp_path, cwd=sldparam.path.parent.parent)
     package = next(tmp_path.glob("*.deb"))
     assert "libhdf5" in execute("dpkg-deb", "--field", package, "Depends")
@@ -55,6 +57,13 @@ def test_the_debian_package_outside_the_checkout(sldparam, root, tmp_path):
     build_and_run_the_manuals_program(
         root, work, "find_package(sldparam 0.1 REQUIRED)", f"-DCMAKE_PREFIX_PATH={prefix}"
     )
+
+
+def test_an_installed_copy_finds_its_libraries(sldparam, tmp_path):
+    execute("cmake", "--install", sldparam.path.parent.parent, "--prefix", tmp_path / "first")
+    prefix = (tmp_path / "first").rename(tmp_path / "moved")
+    study = prefix / "share/sldparam/studies/relaxed-cell.toml"
+    assert "8 atoms" in execute(prefix / "bin/sldsim", "energy", study, env={})
 
 
 def test_fetch_content_from_a_git_repository(root, tmp_path):

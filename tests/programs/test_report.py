@@ -1,9 +1,11 @@
 """sldparam report in a browser, and sldparam spectrum."""
 
 import re
+import shutil
 import subprocess
 
 import numpy as np
+from needs import need
 from pytest import approx
 
 OPTIONS = ["--elastic", "243.1,138.1,121.9", "--neel", "-3.43,7.83", "--dj-dr", "10,5"]
@@ -11,6 +13,7 @@ OPTIONS = ["--elastic", "243.1,138.1,121.9", "--neel", "-3.43,7.83", "--dj-dr", 
 
 def rendered(page):
     """The document after its scripts have run, without them."""
+    need(shutil.which("chromium"), "install chromium to test the pages")
     command = [
         "chromium",
         "--headless",

@@ -1,5 +1,5 @@
-#include <catch2/catch.hpp>
 #include <numbers>
+#include "support/catch.hpp"
 
 #include "sldparam/analysis/checks.hpp"
 #include "sldparam/analysis/continuum.hpp"

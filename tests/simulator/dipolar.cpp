@@ -1,5 +1,5 @@
-#include <catch2/catch.hpp>
 #include <numbers>
+#include "support/catch.hpp"
 
 #include "support/samples.hpp"
 #include "terms/dipole_sum.hpp"

@@ -1,7 +1,7 @@
 #include "integrators/electrons.hpp"
 
-#include <catch2/catch.hpp>
 #include <numbers>
+#include "support/catch.hpp"
 
 #include "support/samples.hpp"
 

@@ -1,7 +1,7 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <catch2/catch.hpp>
 #include <random>
+#include "support/catch.hpp"
 
 #include "output/time_series.hpp"
 #include "sldsim/sweep.hpp"

@@ -1,5 +1,5 @@
-#include <catch2/catch.hpp>
 #include <numbers>
+#include "support/catch.hpp"
 
 #include "sldparam/analysis/magnetoelastic.hpp"
 #include "sldparam/analysis/models.hpp"

@@ -1,7 +1,7 @@
 #include "sldsim/lifetimes.hpp"
 
 #include <algorithm>
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "modes/spin_variables.hpp"
 #include "modes/vertices.hpp"

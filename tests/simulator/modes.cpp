@@ -1,8 +1,8 @@
 #include "sldsim/modes.hpp"
 
 #include <algorithm>
-#include <catch2/catch.hpp>
 #include <numbers>
+#include "support/catch.hpp"
 
 #include "sldparam/analysis/band_path.hpp"
 #include "sldparam/analysis/lattice_fit.hpp"

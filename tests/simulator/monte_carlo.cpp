@@ -1,5 +1,5 @@
-#include <catch2/catch.hpp>
 #include <numbers>
+#include "support/catch.hpp"
 
 #include "output/time_series.hpp"
 #include "sldparam/analysis/models.hpp"

@@ -1,6 +1,6 @@
 #include "support/samples.hpp"
 
-#include <catch2/catch.hpp>
+#include "support/catch.hpp"
 
 #include "sample/coloring.hpp"
 

@@ -1,6 +1,6 @@
-#include <catch2/catch.hpp>
 #include <complex>
 #include <numbers>
+#include "support/catch.hpp"
 
 #include "sldparam/analysis/models.hpp"
 #include "sldparam/formats/parameter_file.hpp"

@@ -1,6 +1,7 @@
 #include "sldparam/formats/export.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <memory>
 

@@ -1,6 +1,7 @@
 #include "sldparam/input_arguments.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "sldparam/analysis/diagnosis.hpp"
 #include "sldparam/detail/fields.hpp"

@@ -1,6 +1,7 @@
 #include "sldparam/wave_arguments.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "sldparam/detail/fields.hpp"
 #include "sldparam/input_arguments.hpp"

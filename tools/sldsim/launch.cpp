@@ -1,9 +1,11 @@
 #include "sldsim/launch.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
-#include <malloc.h>
+#include <fmt/format.h>
 #include <unistd.h>
+#if __has_include(<malloc.h>)
+#include <malloc.h>
+#endif
 
 #include <algorithm>
 #include <thread>
@@ -75,7 +77,7 @@ int run_on_cluster(std::vector<Command> commands, int argc, char** argv) {
 }  // namespace
 
 int launch(const std::vector<Command>& commands, int argc, char** argv) {
-#ifdef SLDSIM_WITH_MPI
+#if defined(SLDSIM_WITH_MPI) && defined(M_MMAP_MAX)
   // SuperLU, which PETSc loads, sets this to 0, and then no large array is ever given back.
   mallopt(M_MMAP_MAX, 65536);
 #endif

@@ -1,6 +1,7 @@
 #include "sldsim/spectrum.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numbers>
 

@@ -1,6 +1,6 @@
 #include "sldparam/analysis/continuum.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

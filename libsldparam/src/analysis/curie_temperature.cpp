@@ -1,6 +1,6 @@
 #include "sldparam/analysis/curie_temperature.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "analysis/displaced_cell.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

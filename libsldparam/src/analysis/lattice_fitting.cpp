@@ -1,6 +1,6 @@
 #include "analysis/lattice_fitting.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 

@@ -1,6 +1,7 @@
 #include "sldparam/analysis/models.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

@@ -1,6 +1,7 @@
 #include "analysis/strain_fit.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "analysis/coupling_rows.hpp"
 #include "sldparam/detail/linear_algebra.hpp"

@@ -1,6 +1,6 @@
 #include "sldparam/analysis/supercell.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <map>

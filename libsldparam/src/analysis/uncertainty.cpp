@@ -1,6 +1,7 @@
 #include "sldparam/analysis/uncertainty.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/cell_match.hpp"
 #include "analysis/coupling_rows.hpp"

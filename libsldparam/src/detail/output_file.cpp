@@ -1,7 +1,6 @@
 #include "sldparam/detail/output_file.hpp"
 
 #include <fcntl.h>
-#include <stdio_ext.h>
 #include <unistd.h>
 
 #include <cstring>
@@ -60,8 +59,11 @@ OutputFile::OutputFile(const fs::path& path, fs::path shown_as, std::uintmax_t k
 
 OutputFile::~OutputFile() {
   if (whole_) return;
-  __fpurge(file_.get());
-  std::ignore = ftruncate(fileno(file_.get()), static_cast<off_t>(flushed_));
+  // Closing writes what is left in the buffer, so the cut comes after it.
+  const int descriptor = dup(fileno(file_.get()));
+  file_.reset();
+  std::ignore = ftruncate(descriptor, static_cast<off_t>(flushed_));
+  close(descriptor);
 }
 
 void OutputFile::write(std::string_view text) {
@@ -99,6 +101,7 @@ void write_all_atomically(const std::vector<std::pair<fs::path, std::string>>& f
 }
 
 void require_room(const fs::path& path, std::uintmax_t bytes) {
+#ifdef __linux__
   const int descriptor = open(path.c_str(), O_WRONLY | O_CLOEXEC);
   if (descriptor < 0) throw write_failure(path);
   const off_t end = lseek(descriptor, 0, SEEK_END);
@@ -106,6 +109,10 @@ void require_room(const fs::path& path, std::uintmax_t bytes) {
   std::ignore = ftruncate(descriptor, end);
   close(descriptor);
   if (code != 0 && code != EOPNOTSUPP && code != ENOSYS) throw write_failure(path, code);
+#else
+  std::error_code unknown;
+  if (fs::space(path, unknown).available < bytes) throw write_failure(path, ENOSPC);
+#endif
 }
 
 void make_durable(const fs::path& path) {

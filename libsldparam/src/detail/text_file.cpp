@@ -1,6 +1,7 @@
 #include "sldparam/detail/text_file.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <openssl/sha.h>
 #include <zlib.h>
 

@@ -1,6 +1,7 @@
 #include "electrons/settings.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "electrons/solved_run.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "formats/abacus_structure.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "formats/adjustments.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "formats/coupling_table.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

@@ -1,6 +1,7 @@
 #include "formats/draft_completion.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

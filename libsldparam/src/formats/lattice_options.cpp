@@ -1,6 +1,7 @@
 #include "formats/lattice_options.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

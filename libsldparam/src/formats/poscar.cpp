@@ -1,6 +1,6 @@
 #include "formats/poscar.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,7 @@
 #include "formats/registry.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "formats/abacus_structure.hpp"
 #include "formats/anisotropy_input.hpp"

@@ -1,6 +1,6 @@
 #include "formats/tb2j.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

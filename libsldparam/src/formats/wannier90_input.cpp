@@ -1,6 +1,6 @@
 #include "formats/wannier90_input.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace sldparam {
 namespace {

@@ -1,7 +1,7 @@
 // ABACUS's H(R) and S(R) in Ry, as compressed rows. Its log has the basis, the Fermi level and the
 // forces, and the structure is the STRU of the run.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <functional>

@@ -1,6 +1,6 @@
 #include "electrons/readers/assembly.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

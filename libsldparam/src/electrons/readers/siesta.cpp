@@ -1,6 +1,6 @@
 // SIESTA's .HSX, versions 1 and 2: Fortran records in Ry and bohr. Its orbitals are ours.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>

@@ -1,7 +1,7 @@
 // Wannier functions belong to the atom nearest their centre. A collinear run has a set of files for
 // each spin, and both must use the same functions in the same order.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "formats/exports/targets.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -3,7 +3,7 @@
 
 #include "formats/uppasd/inpsd.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "formats/uppasd/keywords.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "formats/uppasd/sites.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace sldparam::uppasd {
 namespace {

@@ -1,0 +1,36 @@
+# All that building and testing need, without root:
+#     conda env create --file environment.yml && conda activate sldparam
+name: sldparam
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - c-compiler
+  - cxx-compiler
+  - cmake
+  - ninja
+  - pkg-config
+  - cli11
+  - eigen
+  - fmt
+  - gemmi
+  - hdf5
+  - libabseil
+  - libboost-devel
+  - libhwy
+  - nlohmann_json
+  - openblas
+  - openssl
+  - spglib
+  - tomlplusplus
+  - yaml-cpp
+  - zlib
+  - python
+  - numpy
+  - ase
+  - matplotlib-base
+  - catch2
+  - git
+  - h5py
+  - mdanalysis
+  - pytest
