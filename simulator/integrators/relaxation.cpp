@@ -54,7 +54,7 @@ class Descent {
       find_direction();
       const auto [size, last_size, overlap, move] = measure();
       if (move <= resting * std::sqrt(static_cast<double>(sample_.atom_count))) return true;
-      if (!std::isfinite(size)) break;
+      if (!std::isfinite(size) || (box_ && norm(system_.geometry.strain()) > 0.5)) break;
       // s·y / y·y and s·s / s·y in turn, with s the last move and y the change of the gradient.
       const double curvature = last_size - overlap;
       if (iteration > 0)

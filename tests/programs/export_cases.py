@@ -47,10 +47,18 @@ def frozen_box(sldsim, command, cells, **settings):
     return sldsim.json(command, "run.toml", *options)
 
 
+def read_state(path):
+    """Newer versions of ASE keep the moments among a calculator's results."""
+    atoms = ase.io.read(path)
+    if "magmoms" not in atoms.arrays:
+        atoms.arrays["magmoms"] = atoms.calc.results.pop("magmoms")
+    return atoms
+
+
 def final_state(sldsim, cells, **settings):
     """The energy and the atoms at the end of that run."""
     summary = frozen_box(sldsim, "run", cells, output__final="end.xyz", **settings)
-    return summary["energy"], ase.io.read(sldsim.folder / "end.xyz")
+    return summary["energy"], read_state(sldsim.folder / "end.xyz")
 
 
 def in_exported_cell(sldsim, own_cell, cell, **settings):

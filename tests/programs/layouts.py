@@ -110,7 +110,7 @@ def write_energy_table(path, density, strains, directions, unit="J/m^3"):
     for strain in strains:
         for m in np.array(directions, float):
             energy = density(strain, m / np.linalg.norm(m))
-            lines.append(",".join(map(repr, [*(strain[pair] for pair in VOIGT), *m, energy])))
+            lines.append(",".join(map(str, [*(strain[pair] for pair in VOIGT), *m, energy])))
     path.write_text("\n".join([*lines, ""]))
     return path
 

@@ -138,7 +138,7 @@ def in_oommf(oommf, sldparam, spiral=None):
     sldparam("export", "p.h5", "--to", "oommf", "-o", "m.mif")
     text = (sldparam.folder / "m.mif").read_text()
     for values in (DIAGONAL, SHEAR):
-        text = text.replace("vector {0 0 0}", "vector {%r %r %r}" % tuple(values), 1)
+        text = text.replace("vector {0 0 0}", "vector {%s %s %s}" % tuple(values), 1)
     if spiral is not None:
         sine = " ".join(f"[expr {{{part} * sin($t)}}]" for part in np.cross(spiral, UNIT[2])[:2])
         text = text[: text.index("Specify Oxs_CGEvolve")] + (

@@ -36,7 +36,7 @@ def assert_same(found, expected):
 
 @pytest.fixture
 def iron(tmp_path):
-    cell = "".join("%r %r %r\n" % tuple(row) for row in 2.87 * BCC)
+    cell = "".join("%s %s %s\n" % tuple(row) for row in 2.87 * BCC)
     (tmp_path / "POSCAR").write_text(f"bcc\n1\n{cell}Fe\n1\nDirect\n0 0 0\n")
 
 

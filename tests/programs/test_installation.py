@@ -105,7 +105,9 @@ def test_the_tutorial(sldparam, root, tmp_path):
 def test_every_command_has_help_with_examples(request, name):
     program = request.getfixturevalue(name)
     assert re.fullmatch(rf"{name} \d+\.\d+\.\d+\n", program("--version"))
-    commands = re.findall(r"^  (\w+)  ", program("--help").partition("Subcommands:")[2], flags=re.M)
+    commands = re.findall(
+        r"^  (\w+)  ", program("--help").lower().partition("subcommands:")[2], flags=re.M
+    )
     assert len(commands) >= 3
     for command in commands:
         assert f"Examples:\n  {name} {command} " in program(command, "--help")

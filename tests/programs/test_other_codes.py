@@ -169,7 +169,7 @@ def test_sources_with_other_cells_are_matched(sldparam, real, tmp_path):
     cell = 2.9 * np.array([[1, 0, 0], [1, 1, 0], [0, 0, 1]]) @ turn
     (tmp_path / "POSCAR").write_text(
         "turned\n1\n"
-        + "".join("%r %r %r\n" % tuple(row) for row in cell)
+        + "".join("%s %s %s\n" % tuple(row) for row in cell)
         + "Fe\n2\nDirect\n0.1 0.1 0.1\n0.1 0.6 0.6\n"
     )
     summary = sldparam.json(

@@ -386,7 +386,7 @@ def test_the_calculator_sets_the_units_of_phonopy(
         "1 27\n"
         + "".join(
             f"1 {n + 1}\n"
-            + "".join("%r %r %r\n" % tuple(line) for line in blocks.get(tuple(p), 0 * UNIT))
+            + "".join("%s %s %s\n" % tuple(line) for line in blocks.get(tuple(p), 0 * UNIT))
             for n, p in enumerate(points)
         )
     )

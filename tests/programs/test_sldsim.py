@@ -13,6 +13,7 @@ import h5py
 import MDAnalysis
 import numpy as np
 import pytest
+from export_cases import read_state
 from pytest import approx
 
 ELASTIC = "243.1,138.1,121.9"
@@ -116,7 +117,7 @@ def test_the_outputs_agree_and_other_programs_open_them(sldsim, run_file):
     assert list(rows["step"]) == [0, 50, 100, 120]
     assert [vectors(rows, f"n{n}")[0] for n in (1, 2, 3)] == approx(np.eye(3))
 
-    end = ase.io.read(run_file.parent / "end.xyz")
+    end = read_state(run_file.parent / "end.xyz")
     assert (end.get_chemical_formula(), end.pbc.any()) == ("Fe36", False)
     assert end.arrays["magmoms"].mean(axis=0) / 2.2 == approx(vectors(rows, "m")[-1])
     momenta = end.get_masses()[:, None] * end.arrays["velo"]

@@ -37,9 +37,16 @@ void add_option(CLI::App& app, const Option& option) {
   CLI::Option* added = app.add_option(option.name, set_all, option.help)
                            ->type_name(option.placeholder)
                            ->required(positional || option.required);
-  if (!positional) added->group(option.group);
+  if (!positional && option.group != Option{}.group) added->group(option.group);
   if (option.arity == Option::Arity::repeatable) added->take_all();
   if (option.arity == Option::Arity::list) added->expected(1, -1)->allow_extra_args()->take_all();
+}
+
+// Newer versions of CLI11 would wrap the examples as prose.
+template <class Formatter>
+void keep_footer_as_written(Formatter& formatter) {
+  if constexpr (requires { formatter.enable_footer_formatting(false); })
+    formatter.enable_footer_formatting(false);
 }
 
 int parse_and_run(CLI::App& app, const std::vector<Command>& commands, int argc, char** argv) {
@@ -71,6 +78,7 @@ int run_program(const std::string& name, const std::string& summary,
     app.set_version_flag("--version", name + " " + std::string(version()));
     app.require_subcommand(0, 1);
     app.get_formatter()->column_width(34);
+    keep_footer_as_written(*app.get_formatter());
     app.footer(
         fmt::format("Example:\n  {}\n\nEach command has its own --help.", commands[0].examples[0]));
     for (const Command& command : commands) {
