@@ -332,7 +332,8 @@ class Compiler {
 
   void add_targets() {
     std::vector<std::pair<Neighbor, int>> sorted(arms_.begin(), arms_.end());
-    std::ranges::stable_sort(sorted, {}, [](const auto& entry) { return place_in_walk(entry.first); });
+    std::ranges::stable_sort(sorted, {},
+                             [](const auto& entry) { return place_in_walk(entry.first); });
     for (const auto& [k, index] : sorted) {
       if (index > 0) centre().targets.emplace_back(index, address_.target(k));
     }

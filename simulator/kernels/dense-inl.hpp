@@ -130,8 +130,8 @@ HWY_NOINLINE inline void pull_back_dense_tensor(const TensorPair& pair, const V3
     V3& own = by_local[input.local];
     V3& twin = by_local[input.twin];
     // One direction at a time, because no register is left for more.
-    const auto add = [](V& to_own, V& to_twin, V odd, V even) HWY_ATTR
-        __attribute__((always_inline)) {
+    const auto add =
+        [](V & to_own, V & to_twin, V odd, V even) HWY_ATTR __attribute__((always_inline)) {
       to_own += even + odd;
       to_twin += even - odd;
     };
