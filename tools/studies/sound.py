@@ -27,7 +27,7 @@ def tilt_of_continuum(shop: Workshop, is_shear: bool, angles: Array) -> Array:
     coupling = constants["B2"] * np.cos(twice) if is_shear else constants["B1"] * np.sin(twice)
     omega = 2 * np.pi * FREQUENCY
     senses = [1 / abs(complex(resonance - s * omega, DAMPING * omega)) for s in (1, -1)]
-    return np.array(GAMMA * abs(coupling) * k * AMPLITUDE / saturation / 2 * np.hypot(*senses))
+    return np.array(GAMMA * abs(coupling) * k * AMPLITUDE / saturation / 2 * np.linalg.norm(senses))
 
 
 def tilt_of_run(shop: Workshop, is_shear: bool, angle: float) -> float:
@@ -107,7 +107,7 @@ def surface(shop: Workshop) -> bool:
     orbit.plot(100 * free["u_probe_x"], 100 * free["u_probe_z"], linewidth=0.8)
     orbit.set(xlabel="along the surface in pm", ylabel="height in pm", aspect="equal")
     figure.savefig(shop.pictures / "surface-wave.png", dpi=100)
-    return abs(speed / rayleigh_speed() - 1) < 0.02
+    return bool(abs(speed / rayleigh_speed() - 1) < 0.02)
 
 
 def main() -> int:
