@@ -4,6 +4,7 @@ import json
 import shutil
 
 import h5py
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -63,3 +64,31 @@ def test_version_2_keeps_its_uncertainties(sldparam, root):
         assert result["constants"]["B2"] == approx(562857.25)
         assert result["uncertainty"]["B2"] == approx(99480.61)
         assert result["estimates"]["B1"]["step_error"] == approx(13377.549)
+
+
+@pytest.fixture
+def driven(root, tmp_path):
+    for name in ("version_1", "version_2"):
+        shutil.copytree(root / "tests/fixtures" / name, tmp_path / name)
+    return tmp_path / "version_2/driven"
+
+
+def test_checkpoint_2_keeps_its_electrons_box_and_regions(sldsim, driven):
+    last = np.genfromtxt(driven / "run.csv", delimiter=",", names=True)[-1]
+    assert last["strain_xx"] != 0
+    assert sldsim.json("run", driven / "run.toml", "--resume")["energy"] == approx(
+        last["energy"], rel=1e-12
+    )
+    sldsim("run", driven / "run.toml", "--resume", "--set=run.steps=20")
+    rows = np.genfromtxt(driven / "run.csv", delimiter=",", names=True)
+    assert list(rows["step"]) == [0, 5, 10, 15, 20]
+    given = rows["spin_bath_energy"] + rows["lattice_bath_energy"] - rows["heat_base"]
+    assert rows["electron_energy"] + given - rows["laser_energy"] == approx(
+        rows["electron_energy"][0], rel=1e-10
+    )
+
+
+def test_the_table_of_a_sweep_opens(sldsim, driven):
+    sldsim("report", driven / "sweep.csv", "-o", "page.html")
+    rows = np.genfromtxt(driven / "sweep.csv", delimiter=",", names=True)
+    assert str(rows["binder"][1])[:12] in (sldsim.folder / "page.html").read_text()
