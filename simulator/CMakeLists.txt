@@ -1,8 +1,6 @@
 find_package(hwy 1.0 REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(tomlplusplus 3.3 REQUIRED)
-# pocketfft is one header, which gemmi installs among its own.
-find_path(POCKETFFT_FOLDER pocketfft_hdronly.h PATH_SUFFIXES gemmi/third_party REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS
   settings/*.cpp sample/*.cpp terms/*.cpp kernels/*.cpp system/*.cpp integrators/*.cpp output/*.cpp
@@ -16,8 +14,6 @@ target_link_libraries(libsldsim
     tomlplusplus::tomlplusplus)
 sldparam_library(libsldsim sldsim simulator)
 
-set_source_files_properties(sample/fourier.cpp PROPERTIES COMPILE_OPTIONS
-  "-isystem${POCKETFFT_FOLDER}")
 # The kernels view scratch memory as vectors, and their short loops must stay loops.
 set_source_files_properties(kernels/kernel_table.cpp PROPERTIES COMPILE_OPTIONS
   "-fno-strict-aliasing;-fno-builtin")

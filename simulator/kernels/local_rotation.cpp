@@ -10,9 +10,11 @@ namespace {
 using Bonds = std::vector<std::set<Neighbor>>;
 
 const stencil::KernelTable& table_named(const std::string& name) {
-  const auto tables = stencil::available_kernels();
-  const auto named = std::ranges::find(tables, name, &stencil::KernelTable::name);
-  return **(named != tables.end() ? named : tables.begin());
+  for (const stencil::KernelTable* table : stencil::available_kernels()) {
+    if (table->name() == name) return *table;
+  }
+  const stencil::KernelTable* fastest = stencil::available_kernels().front();
+  return *fastest;
 }
 
 Bonds bonds_within(const Crystal& crystal, const sldparam::Lattice& lattice, double radius) {

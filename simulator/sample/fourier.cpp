@@ -2,7 +2,7 @@
 
 // The cache of plans is guarded by a mutex as long as pocketfft's threads are not switched off.
 #define POCKETFFT_CACHE_SIZE 16
-#include <pocketfft_hdronly.h>
+#include <gemmi/third_party/pocketfft_hdronly.h>  // gemmi installs it among its own headers
 
 namespace sldsim::fourier {
 namespace {
