@@ -76,14 +76,15 @@ void Halo::refresh(double* first_array, int arrays) const {
   processes_.exchange(first_array, arrays);
   if (runs_.empty()) return;
   parallel_for(runs_.size(), 1024, [&](std::size_t begin, std::size_t end) {
-    for (int array = 0; array < arrays; ++array) {
-      double* values = first_array + array * stride_;
-      for (const Run run : std::span(runs_).subspan(begin, end - begin)) {
-        if (run.length == 1) {
-          values[run.to] = values[run.from];
-        } else {
-          std::copy_n(values + run.from, run.length, values + run.to);
-        }
+    const Offset stride = stride_;
+    for (const Run run : std::span(runs_).subspan(begin, end - begin)) {
+      double* to = first_array + run.to;
+      const double* from = first_array + run.from;
+      if (run.length == 1) {
+        for (Offset at = 0; at < arrays * stride; at += stride) to[at] = from[at];
+      } else {
+        for (Offset at = 0; at < arrays * stride; at += stride)
+          std::copy_n(from + at, run.length, to + at);
       }
     }
   });
