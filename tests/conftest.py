@@ -9,6 +9,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from needs import need
 
 ROOT = Path(__file__).resolve().parent.parent
 BIN = Path(os.environ.get("SLDPARAM_BIN", ROOT / "build" / "bin"))
@@ -67,9 +68,7 @@ def root():
 @pytest.fixture
 def real():
     """The folder of other people's files, which is no part of this repository."""
-    if not (DATA / "sprkkr").is_dir():
-        message = f"no reference data in {DATA}; set SLDPARAM_DATA"
-        (pytest.fail if os.environ.get("SLDPARAM_REQUIRE_DATA") else pytest.skip)(message)
+    need((DATA / "sprkkr").is_dir(), f"no reference data in {DATA}; set SLDPARAM_DATA")
     return DATA
 
 

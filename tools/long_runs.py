@@ -26,6 +26,11 @@ def convert(*arguments: object) -> None:
     subprocess.run(command, check=True, capture_output=True)
 
 
+def convert_model(name: str) -> None:
+    model = ROOT / "data/model" / name
+    convert(model / "pairs.csv", "--slc", model / "slc.csv", "--moment", "Fe=2.2")
+
+
 def simulate(settings: str) -> NDArray[Any]:
     Path("run.toml").write_text(f'parameters = "p.h5"\noutput.observables = "run.csv"\n{settings}')
     subprocess.run([BIN / "sldsim", "run", "run.toml"], check=True, capture_output=True)
@@ -34,8 +39,7 @@ def simulate(settings: str) -> NDArray[Any]:
 
 def conservation() -> bool:
     """A free particle at 600 K, for a million steps of `midpoint` with sub-steps."""
-    model = ROOT / "data/model/bcc_chiral"
-    convert(model / "pairs.csv", "--slc", model / "slc.csv", "--moment", "Fe=2.2")
+    convert_model("bcc_chiral")
     rows = simulate(
         "sample.cells = [4, 4, 4]\ninitial.temperature = 600\noutput.every = 50\n"
         'run = { integrator = "midpoint", dt = 0.002, spin_steps = 4, steps = 1000000 }'
@@ -75,8 +79,7 @@ def relaxation() -> bool:
 
 def bath() -> bool:
     """A free particle whose only bath is that of the spins in the lattice's frame."""
-    model = ROOT / "data/model/bcc_neel"
-    convert(model / "pairs.csv", "--slc", model / "slc.csv", "--moment", "Fe=2.2")
+    convert_model("bcc_neel")
     rows = simulate(
         'sample = { shape = "sphere", radius = 12 }\ninitial.temperature = 500\n'
         'thermostat = { frame = "lattice", damping = 0.3, temperature = 500 }\n'

@@ -3,9 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <numbers>
-
 #include "settings/rules.hpp"
+#include "system/regions.hpp"
 
 namespace sldsim {
 namespace {
@@ -15,12 +14,6 @@ using sldparam::PathPoint;
 // In turns across the box. It lets 0.3333 stand for a third.
 constexpr double misfit_allowed = 0.01;
 constexpr double most_points_per_leg = 1e6;
-
-Vec3 turns_of(const System& system, const Vec3& q) {
-  Vec3 turns = system.sample.crystal.cell * q / (2 * std::numbers::pi);
-  for (int axis = 0; axis < 3; ++axis) turns[axis] *= system.geometry.extent().cells[axis];
-  return turns;
-}
 
 bool fits_box(const System& system, const Vec3& q) {
   const Vec3 turns = turns_of(system, q);

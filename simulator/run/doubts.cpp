@@ -43,9 +43,7 @@ void add_overruled_keys(const RunConfig& config, std::vector<std::string>& doubt
 // How many periods of a wave a periodic axis holds, if that is no whole number.
 std::optional<double> broken_periods(const System& system, const Vec3& wave_vector, int axis) {
   const Extent& extent = system.geometry.extent();
-  const double periods = extent.cells[axis] *
-                         dot(wave_vector, system.parameters.crystal.cell[axis]) /
-                         (2 * std::numbers::pi);
+  const double periods = turns_of(system, wave_vector)[axis];
   if (!extent.periodic[axis] || std::abs(periods - std::round(periods)) <= 1e-3) return {};
   return periods;
 }

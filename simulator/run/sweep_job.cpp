@@ -10,6 +10,8 @@
 #include "run/doubts.hpp"
 #include "run/engine.hpp"
 #include "settings/keys.hpp"
+#include "sldparam/analysis/virtual_crystal.hpp"
+#include "system/regions.hpp"
 
 namespace sldsim {
 namespace {
@@ -71,8 +73,7 @@ void add_doubts_of_point(const System& system, std::vector<std::string>& warning
   }
   for (int axis = 0; axis < 3; ++axis) {
     const Extent& extent = system.geometry.extent();
-    const double turns = extent.cells[axis] / (2 * std::numbers::pi) *
-                         dot(order_wave_vector(config), system.parameters.crystal.cell[axis]);
+    const double turns = turns_of(system, order_wave_vector(config))[axis];
     if (extent.periodic[axis] && std::abs(turns - std::round(turns)) > 1e-2)
       add_once(warnings,
                fmt::format("sweep.wave_vector does not fit the box: it makes {:.4g} turns along "
@@ -84,11 +85,8 @@ void add_doubts_of_point(const System& system, std::vector<std::string>& warning
 void add_doubts_of_sweep(const System& system, const SweepTable& table,
                          std::vector<std::string>& warnings) {
   const RunConfig& config = system.config;
-  const auto is_alloy = [](const sldparam::Site& site) {
-    return site.species.size() > 1 || site.species[0].concentration < 1;
-  };
-  if (std::ranges::any_of(system.parameters.crystal.sites, is_alloy) &&
-      table.key != "sample.seed" && table.series_key != "sample.seed")
+  if (sldparam::is_alloy(system.parameters.crystal) && table.key != "sample.seed" &&
+      table.series_key != "sample.seed")
     add_once(warnings,
              "each size is one random alloy, and the errors of the means and of Tc leave out how "
              "much such samples differ: repeat the sweep with other values of sample.seed");

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <numbers>
+
 namespace sldsim {
 
 bool contains(const RegionConfig& region, const Vec3& place) {
@@ -66,6 +68,12 @@ void require_one_hold_per_atom(const System& system) {
                   "give them ranges that share no atom");
     }
   }
+}
+
+Vec3 turns_of(const System& system, const Vec3& wave_vector) {
+  Vec3 turns = system.sample.crystal.cell * wave_vector / (2 * std::numbers::pi);
+  for (int axis = 0; axis < 3; ++axis) turns[axis] *= system.geometry.extent().cells[axis];
+  return turns;
 }
 
 double volume_per_atom(const Crystal& crystal) {

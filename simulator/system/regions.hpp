@@ -22,6 +22,9 @@ void require_atoms_in_regions(const System& system);
 /// Collective. Refuses an atom that is both fixed and displaced.
 void require_one_hold_per_atom(const System& system);
 
+/// How many periods of a wave the sample holds along each of its axes.
+Vec3 turns_of(const System& system, const Vec3& wave_vector);
+
 /// The unstrained crystal's volume for each atom that it holds on average, in Å³.
 double volume_per_atom(const Crystal& crystal);
 

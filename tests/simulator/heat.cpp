@@ -1,7 +1,7 @@
 #include "support/catch.hpp"
 
 #include "sldparam/analysis/lattice_fit.hpp"
-#include "support/samples.hpp"
+#include "support/driven_samples.hpp"
 
 using namespace testing;
 using sldsim::Observables;
@@ -11,21 +11,10 @@ namespace {
 
 constexpr double gamma_of_iron = 700;
 
-double unexplained_energy(const Observables& now, const Observables& start) {
-  return now.energies.total() - now.supplied.energy() - start.energies.total();
-}
-
 RunConfig iron_film(int layers) {
-  RunConfig config = moving(box({2, 2, layers}, true), 1e-3);
+  RunConfig config = cubes({2, 2, layers});
   config.sample.periodic[2] = false;
-  config.sample.supercell = {Cell{0, 1, 1}, Cell{1, 0, 1}, Cell{1, 1, 0}};
   return config;
-}
-
-sldsim::RegionConfig slab(const std::string& name, double from, double to) {
-  sldsim::RegionConfig region{.name = name};
-  region.ranges[2] = {from, to};
-  return region;
 }
 
 }  // namespace

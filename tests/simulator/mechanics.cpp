@@ -4,7 +4,7 @@
 
 #include "sldparam/analysis/continuum.hpp"
 #include "sldparam/analysis/models.hpp"
-#include "support/samples.hpp"
+#include "support/driven_samples.hpp"
 
 using namespace testing;
 using sldsim::Observables;
@@ -24,20 +24,8 @@ double sound_speed(double modulus) {
   return std::sqrt(modulus * units::gigapascal * atom_volume / (55.845 * units::amu));
 }
 
-RunConfig cubes(const Cell& cells) {
-  RunConfig config = moving(box(cells, true), 1e-3);
-  config.sample.supercell = {Cell{0, 1, 1}, Cell{1, 0, 1}, Cell{1, 1, 0}};
-  return config;
-}
-
-sldsim::RegionConfig layers(const std::string& name, double from, double to) {
-  sldsim::RegionConfig region{.name = name};
-  region.ranges[2] = {from, to};
-  return region;
-}
-
 double energy_error(const Observables& now, const Observables& start) {
-  return std::abs(now.energies.total() - now.supplied.energy() - start.energies.total());
+  return std::abs(unexplained_energy(now, start));
 }
 
 // The mean square tilt that a linear field of this amplitude in T drives, by Gilbert's equation.
@@ -217,9 +205,9 @@ TEST_CASE("A film on a fixed layer yields to a force as Hooke says") {
   RunConfig config = cubes({1, 1, 12});
   config.sample.periodic[2] = false;
   config.initial.relax = sldsim::Relaxation::lattice;
-  config.regions = {layers("base", -HUGE_VAL, 3), layers("high", 8 * cube_edge, 8 * cube_edge),
-                    layers("low", 4 * cube_edge, 4 * cube_edge),
-                    layers("top", 11.5 * cube_edge, HUGE_VAL)};
+  config.regions = {slab("base", -HUGE_VAL, 3), slab("high", 8 * cube_edge, 8 * cube_edge),
+                    slab("low", 4 * cube_edge, 4 * cube_edge),
+                    slab("top", 11.5 * cube_edge, HUGE_VAL)};
   config.regions[0].fixed = true;
   config.regions[3].force = {{0, 0, 2}};
   const Observables relaxed = Simulation(config, model_crystal("bcc_neel")).observe();
@@ -239,8 +227,8 @@ TEST_CASE("A driven layer sends a strain pulse, which an absorbing edge swallows
   RunConfig config = cubes({1, 1, length});
   config.sample.periodic[2] = false;
   config.run.dt = 0.004;
-  config.regions = {layers("driver", -HUGE_VAL, 3), layers("probe", 60 * cube_edge, 60 * cube_edge),
-                    layers("sink", 100 * cube_edge, HUGE_VAL)};
+  config.regions = {slab("driver", -HUGE_VAL, 3), slab("probe", 60 * cube_edge, 60 * cube_edge),
+                    slab("sink", 100 * cube_edge, HUGE_VAL)};
   config.regions[0].displacement = {{0, 0, height}};
   config.regions[0].waveform = {Schedule{{{0, 0}}, 1, 2, 0.4}, 1.0, std::numbers::pi / 2};
   config.regions[2].absorbs = true;
