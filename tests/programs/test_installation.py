@@ -3,20 +3,10 @@
 import os
 import re
 import shutil
-import subprocess
 
 import pytest
+from examples import code_blocks, execute
 from needs import is_configured_with, need
-
-
-def execute(*command, **options):
-    result = subprocess.run(list(map(str, command)), text=True, capture_output=True, **options)
-    assert result.returncode == 0, result.stdout + result.stderr
-    return result.stdout
-
-
-def code_blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), flags=re.S)
 
 
 def build_and_run_the_manuals_program(root, folder, how_to_find, *options):
@@ -84,21 +74,6 @@ def test_fetch_content_from_a_git_repository(root, tmp_path):
         f"FetchContent_Declare(sldparam GIT_REPOSITORY {source.as_uri()} GIT_TAG main)\n"
         "FetchContent_MakeAvailable(sldparam)",
     )
-
-
-def test_the_tutorial(sldparam, root, tmp_path):
-    shutil.copytree(root / "data", tmp_path / "data")
-    script = "".join(code_blocks(root / "docs/tutorial.md", "sh"))
-    output = execute(
-        "bash",
-        "-e",
-        "-c",
-        script,
-        cwd=tmp_path,
-        env=os.environ | {"PATH": f"{sldparam.path.parent}:{os.environ['PATH']}"},
-    )
-    for block in code_blocks(root / "docs/tutorial.md", "text"):
-        assert all(line.strip() in output for line in block.splitlines())
 
 
 @pytest.mark.parametrize("name", ["sldparam", "sldsim"])
