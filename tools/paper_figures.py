@@ -42,7 +42,9 @@ class Study:
             rows: Array = np.genfromtxt(output, delimiter=",", names=True)
             return rows
 
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
+        with ThreadPoolExecutor(
+            int(os.environ.get("OMP_NUM_THREADS", 0)) or os.cpu_count()
+        ) as pool:
             return list(pool.map(one, jobs))
 
     def peak(self, name: str, column: str) -> float:

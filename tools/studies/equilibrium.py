@@ -7,9 +7,10 @@ import sys
 from typing import Any
 
 import numpy as np
+from comparison import Comparison, relative
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from study import BIN, ROOT, Array, Workshop, workshop
+from study import BIN, ROOT, Array, Comparisons, Workshop, run_alone
 
 PUBLISHED_TC = 205.4  # K, for J/k = 100 K
 
@@ -36,26 +37,23 @@ def draw_sizes(axes: Axes, result: Any, name: str, title: str) -> None:
     axes.set(xlabel="temperature in K", ylabel=title)
 
 
-def draw_model(shop: Workshop) -> bool:
-    """Returns whether both methods find the published Tc to 1 %."""
+def curie_of_model(shop: Workshop) -> Comparisons:
     figure = Figure(figsize=(7.5, 2.9), layout="constrained")
-    misses = []
     methods = {"curie-monte-carlo": "Monte Carlo", "curie-dynamics": "Spin dynamics"}
     for axes, (study, method) in zip(figure.subplots(1, 2, sharey=True), methods.items()):
         result = sweep(shop, study)
         tc = result["tc"]
-        misses.append(tc["value"] / PUBLISHED_TC - 1)
-        print(f"{method}: Tc = {tc['value']:.2f} ± {tc['error']:.2f} K, {misses[-1]:+.2%}")
+        print(f"{method}: Tc = {tc['value']:.2f} ± {tc['error']:.2f} K")
+        yield relative(f"Tc in K, {method}", tc["value"], PUBLISHED_TC, "published", 0.01)
         draw_sizes(axes, result, "binder", "Binder cumulant")
         axes.axvline(PUBLISHED_TC, color="k", linestyle=":", linewidth=1, label="published Tc")
         axes.set_title(method)
         axes.legend(frameon=False, loc="lower left")
         axes.label_outer()
     figure.savefig(shop.pictures / "binder.png", dpi=100)
-    return bool(np.abs(misses).max() < 0.01)
 
 
-def draw_iron(shop: Workshop) -> None:
+def curie_of_iron(shop: Workshop) -> Comparisons:
     result = sweep(shop, "curie-iron")
     print(f"iron: Tc = {result['tc']['value']:.0f} ± {result['tc']['error']:.0f} K")
     figure = Figure(figsize=(9, 2.8), layout="constrained")
@@ -69,6 +67,11 @@ def draw_iron(shop: Workshop) -> None:
     figure.axes[0].legend(frameon=False, loc="lower left")
     figure.savefig(shop.pictures / "iron-transition.png", dpi=100)
 
+    info = shop.sldparam("info", ROOT / "data/materials/Fe.sld.h5")
+    low, high = info["curie_rpa_K"], info["curie_mean_field_K"]
+    middle, source = (low + high) / 2, "between RPA and mean field"
+    yield Comparison("Tc of iron in K", result["tc"]["value"], middle, source, high - middle)
+
 
 def callen_callen(m: Array) -> Array:
     """⟨P₂(cos θ)⟩ of a classical spin in the field that gives it ⟨cos θ⟩ = m."""
@@ -77,8 +80,8 @@ def callen_callen(m: Array) -> Array:
     return np.asarray(np.interp(m, langevin, 1 - 3 * langevin / x))
 
 
-def draw_lambda(axes: Axes, points: list[Any], found: Array, cold: float) -> bool:
-    """Returns whether the coldest point has the λ100 of continuum theory to 2 %."""
+def draw_lambda(axes: Axes, points: list[Any], found: Array, cold: float) -> Comparison:
+    """Compares the coldest point with continuum theory."""
     temperature, m, _ = curve(points, "m")
     value, error = 1e6 * found
     pairs, one_ion = 1e6 * cold * m**2, 1e6 * cold * callen_callen(m)
@@ -89,10 +92,11 @@ def draw_lambda(axes: Axes, points: list[Any], found: Array, cold: float) -> boo
     axes.plot(temperature, pairs, "--", color="0.3", label="pairs: m²")
     axes.plot(temperature, one_ion, ":", color="0.3", label="one ion: Callen-Callen")
     axes.set(xlabel="temperature of the spins in K", ylabel="λ100 / 10⁻⁶")
-    return bool(abs(value[0] / pairs[0] - 1) < 0.02)
+    quantity = f"λ100 in ppm at {temperature[0]:.0f} K, {axes.get_title()}"
+    return relative(quantity, value[0], pairs[0], "continuum theory", 0.02)
 
 
-def draw_magnetostriction(shop: Workshop) -> bool:
+def magnetostriction(shop: Workshop) -> Comparisons:
     figure = Figure(figsize=(7.5, 2.9), layout="constrained")
     left, right = figure.subplots(1, 2)
 
@@ -100,7 +104,7 @@ def draw_magnetostriction(shop: Workshop) -> bool:
     points = sweep(shop, "magnetostriction")["points"]
     model = shop.sldparam("magnetoelastic", ROOT / "data/studies/model-iron.sld.h5")
     found = curve(points, "magnetostriction")[1:]
-    model_agrees = draw_lambda(left, points, found, model["magnetostriction"]["lambda_100"])
+    yield draw_lambda(left, points, found, model["magnetostriction"]["lambda_100"])
     left.legend(frameon=False)
 
     right.set_title("Ab initio iron, from the stress")
@@ -109,18 +113,10 @@ def draw_magnetostriction(shop: Workshop) -> bool:
     c11, c12, *_ = shop.sldparam("info", path)["elastic_GPa"][0]
     found = curve(points, "magnetoelastic_stress")[1:] * [[-1], [1]] * 2 / (3 * (c11 - c12))
     cold = shop.sldparam("magnetoelastic", path)["magnetostriction"]["lambda_100"]
-    iron_agrees = draw_lambda(right, points, found, cold)
+    yield draw_lambda(right, points, found, cold)
 
     figure.savefig(shop.pictures / "magnetostriction-temperature.png", dpi=100)
-    return model_agrees and iron_agrees
-
-
-def main() -> int:
-    with workshop(__doc__) as shop:
-        agreements = [draw_model(shop), draw_magnetostriction(shop)]
-        draw_iron(shop)
-    return int(not all(agreements))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_alone(__doc__, curie_of_model, magnetostriction, curie_of_iron))

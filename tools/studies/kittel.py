@@ -5,9 +5,10 @@ import sys
 
 import h5py
 import numpy as np
+from comparison import relative
 from matplotlib.figure import Figure
 from numpy.lib.stride_tricks import sliding_window_view
-from study import ROOT, Array, Workshop, workshop
+from study import ROOT, Array, Comparisons, Workshop, run_alone
 
 LAYERS = [8, 16, 32, 64, 128, 256]
 RADII = [6, 8, 12, 16]
@@ -39,11 +40,10 @@ def measure(shop: Workshop, study: str, sizes: list[str]) -> Array:
     )
 
 
-def main() -> int:
-    with workshop(__doc__) as shop:
-        plane = GHZ_PER_TESLA * np.sqrt(FIELD * (FIELD + saturation(shop)))
-        films = measure(shop, "kittel-film", [f"sample.cells=[{n},1,1]" for n in LAYERS])
-        spheres = measure(shop, "kittel-sphere", [f"sample.radius={r}" for r in RADII])
+def resonance(shop: Workshop) -> Comparisons:
+    plane = GHZ_PER_TESLA * np.sqrt(FIELD * (FIELD + saturation(shop)))
+    films = measure(shop, "kittel-film", [f"sample.cells=[{n},1,1]" for n in LAYERS])
+    spheres = measure(shop, "kittel-sphere", [f"sample.radius={r}" for r in RADII])
 
     figure = Figure(figsize=(7.5, 2.8), layout="constrained")
     cases = [
@@ -55,6 +55,7 @@ def main() -> int:
             print(
                 f"{name}, {size} {value}: {one:.3f} GHz, {one / kittel - 1:+.3%} from {kittel:.3f}"
             )
+        yield relative(f"resonance of the largest {name} in GHz", found[-1], kittel, "Kittel", 0.01)
         axes.axhspan(0.99 * kittel, 1.01 * kittel, color="0.88", label="Kittel ± 1 %")
         axes.axhline(kittel, color="0.4", linewidth=0.8)
         axes.plot(sizes, found, "o", label="sldsim")
@@ -64,8 +65,7 @@ def main() -> int:
         axes.set_ylim(0.97 * kittel, 1.015 * kittel)
         axes.legend(loc="lower right", frameon=False)
     figure.savefig(shop.pictures / "kittel.png", dpi=100)
-    return int(any(abs(found[-1] / kittel - 1) > 0.01 for *_, found, kittel in cases))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_alone(__doc__, resonance))

@@ -4,8 +4,13 @@
 import sys
 
 import numpy as np
+from comparison import conserved, relative
 from matplotlib.figure import Figure
-from study import Array, Workshop, draw_profile, workshop
+from study import Array, Comparisons, Workshop, draw_profile, run_alone
+
+# Of laser-film.toml: the cube's edge and the depth of the light in m, and the fluence in J/m².
+EDGE, DEPTH, FLUENCE = 2.851001070393e-10, 100e-10, 12
+JOULE_PER_MEV = 1.602176634e-22
 
 
 def vectors(rows: Array, prefix: str) -> Array:
@@ -14,7 +19,7 @@ def vectors(rows: Array, prefix: str) -> Array:
     return np.array(values - values[0])
 
 
-def particle(shop: Workshop) -> bool:
+def particle(shop: Workshop) -> Comparisons:
     rows = shop.run("laser-particle", "output.observables")
     time = rows["time"]
     gained = vectors(rows, "L")
@@ -25,7 +30,8 @@ def particle(shop: Workshop) -> bool:
     length = np.linalg.norm([rows["m" + axis] for axis in "xyz"], axis=0)
     print(f"particle: |m| falls from {length[0]:.2f} to {length.min():.2f}")
     print(f"  the lattice gains up to {np.abs(gained[:, 2]).max():.0f} hbar along z")
-    print(f"  that is what the spins lose to {mismatch:.1e}; energy balances to {imbalance:.1e}")
+    yield conserved("angular momentum, as a share of what the spins lose", mismatch, 1e-6)
+    yield conserved("energy, as a share of the absorbed light", imbalance, 1e-3)
 
     figure = Figure(figsize=(9, 2.8), layout="constrained")
     heat, order, turn = figure.subplots(1, 3)
@@ -41,10 +47,9 @@ def particle(shop: Workshop) -> bool:
     heat.legend(frameon=False)
     turn.legend(frameon=False, loc=(0.5, 0.22), fontsize=8)
     figure.savefig(shop.pictures / "laser-particle.png", dpi=100)
-    return bool(mismatch < 1e-6 and imbalance < 1e-3)
 
 
-def film(shop: Workshop) -> None:
+def film(shop: Workshop) -> Comparisons:
     rows = shop.run("laser-film", "profile.file")
     figure = Figure(figsize=(9, 2.8), layout="constrained")
     panels = [
@@ -56,12 +61,11 @@ def film(shop: Workshop) -> None:
         draw_profile(axes, rows, rows[column], title, colors)
     figure.savefig(shop.pictures / "laser-film.png", dpi=100)
 
-
-def main() -> int:
-    with workshop(__doc__) as shop:
-        film(shop)
-        return int(not particle(shop))
+    light = shop.run("laser-film", "output.observables")["laser_energy"][-1]
+    found = light * JOULE_PER_MEV / (4 * EDGE) ** 2
+    expected = FLUENCE * (1 - np.exp(-100 * EDGE / DEPTH))
+    yield relative("light that a film absorbs in J/m²", found, expected, "Beer's law", 0.01)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_alone(__doc__, particle, film))

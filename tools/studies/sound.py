@@ -4,8 +4,9 @@
 import sys
 
 import numpy as np
+from comparison import Comparison, relative
 from matplotlib.figure import Figure
-from study import ROOT, Array, Workshop, draw_profile, workshop
+from study import ROOT, Array, Comparisons, Workshop, draw_profile, run_alone
 
 # The model iron and the numbers of the run files, in SI.
 EDGE = 2.851001070393e-10
@@ -43,16 +44,16 @@ def tilt_of_run(shop: Workshop, is_shear: bool, angle: float) -> float:
     return float(np.sqrt(sum(np.var(rows["m_probe_" + axis]) for axis in "xyz")))
 
 
-def resonance(shop: Workshop) -> bool:
+def resonance(shop: Workshop) -> Comparisons:
     figure = Figure(figsize=(5, 2.8), layout="constrained")
     axes = figure.subplots()
-    errors = []
     for name, color in (("shear", "C0"), ("longitudinal", "C1")):
         is_shear = name == "shear"
         found = np.array([tilt_of_run(shop, is_shear, angle) for angle in ANGLES])
         expected = tilt_of_continuum(shop, is_shear, ANGLES)
-        errors.append(np.abs(found - expected).max() / expected.max())
-        print(f"{name} wave: the tilt is within {errors[-1]:.2%} of the continuum's largest")
+        miss = np.abs(found - expected).max() / expected.max()
+        quantity = f"error of the spins' tilt in a {name} wave, as a share of the largest tilt"
+        yield Comparison(quantity, miss, 0, "Gilbert's equation", 0.01)
         fine = np.linspace(0, 90, 181)
         axes.plot(fine, 1e6 * tilt_of_continuum(shop, is_shear, fine), color=color, linewidth=1)
         axes.plot(ANGLES, 1e6 * found, "o", color=color, label=name)
@@ -60,10 +61,9 @@ def resonance(shop: Workshop) -> bool:
     axes.set_title("Points are from sldsim, lines from continuum theory", fontsize=10)
     axes.legend(frameon=False, loc="upper center")
     figure.savefig(shop.pictures / "sound-resonance.png", dpi=100)
-    return bool(max(errors) < 0.05)
 
 
-def pulse(shop: Workshop) -> bool:
+def pulse(shop: Workshop) -> Comparisons:
     rows = shop.run("strain-pulse", "profile.file")
     free = rows[(rows["position"] > 50) & (rows["position"] < 500) & (rows["time"] < 13)]
     times = np.unique(free["time"])
@@ -74,14 +74,14 @@ def pulse(shop: Workshop) -> bool:
     expected = np.sqrt(C11 / DENSITY)
     energy = shop.run("strain-pulse", "output.observables")["energy"]
     left = (energy[-1] - energy[0]) / (energy.max() - energy[0])
-    print(f"pulse: {speed:.0f} m/s against {expected:.0f}; {left:.2%} of its energy is left")
+    yield relative("speed of a pulse in m/s", speed, expected, "√(C11/ρ)", 0.01)
+    yield Comparison("share of its energy that comes back", left, 0, "perfect absorber", 0.02)
 
     figure = Figure(figsize=(7.5, 2.8), layout="constrained")
     strain, spins = figure.subplots(1, 2)
     draw_profile(strain, rows, 100 * rows["strain_z"], "strain in %", "RdBu_r")
     draw_profile(spins, rows, 1e3 * rows["my"], "tilt of the spins in mrad", "RdBu_r")
     figure.savefig(shop.pictures / "strain-pulse.png", dpi=100)
-    return bool(abs(speed / expected - 1) < 0.01 and left < 0.02)
 
 
 def rayleigh_speed() -> float:
@@ -91,14 +91,14 @@ def rayleigh_speed() -> float:
     return float(np.sqrt(C44 * min(root.real for root in roots if root.imag == 0) / DENSITY))
 
 
-def surface(shop: Workshop) -> bool:
+def surface(shop: Workshop) -> Comparisons:
     rows = shop.run("surface-wave", "output.observables")
     free = rows[rows["time"] > 12]
     time, height = free["time"], free["u_probe_z"]
     rising = np.flatnonzero((height[:-1] < 0) & (height[1:] >= 0))
     crossings = time[rising] - height[rising] / np.diff(height)[rising] * (time[1] - time[0])
     speed = 24 * EDGE / (1e-12 * np.diff(crossings).mean())
-    print(f"surface wave: {speed:.0f} m/s against Rayleigh's {rayleigh_speed():.0f}")
+    yield relative("speed of a surface wave in m/s", speed, rayleigh_speed(), "Rayleigh", 0.02)
 
     figure = Figure(figsize=(7.5, 2.8), layout="constrained")
     course, orbit = figure.subplots(1, 2, width_ratios=[2, 1])
@@ -107,13 +107,7 @@ def surface(shop: Workshop) -> bool:
     orbit.plot(100 * free["u_probe_x"], 100 * free["u_probe_z"], linewidth=0.8)
     orbit.set(xlabel="along the surface in pm", ylabel="height in pm", aspect="equal")
     figure.savefig(shop.pictures / "surface-wave.png", dpi=100)
-    return bool(abs(speed / rayleigh_speed() - 1) < 0.02)
-
-
-def main() -> int:
-    with workshop(__doc__) as shop:
-        return int(not all([pulse(shop), surface(shop), resonance(shop)]))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_alone(__doc__, pulse, surface, resonance))

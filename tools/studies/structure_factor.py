@@ -5,9 +5,10 @@ import sys
 from typing import Any
 
 import numpy as np
+from comparison import Comparison, relative
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from study import ROOT, Array, Workshop, workshop
+from study import ROOT, Array, Comparisons, Workshop, run_alone
 
 CROSSING_PATH = "Q:0.425,0.425,0.425 A:0.5,0.5,0.5"
 
@@ -56,7 +57,7 @@ def largest_miss(rows: Array, lines: dict[str, Array], column: str) -> float:
     return float(max(misses))
 
 
-def gap_error(rows: Array, lines: dict[str, Array]) -> float:
+def gap(rows: Array, lines: dict[str, Array]) -> Comparison:
     """At the wave vector where two modes share the magnon most evenly."""
     shown = rows["frequency"].max()
 
@@ -69,7 +70,7 @@ def gap_error(rows: Array, lines: dict[str, Array]) -> float:
     expected = np.sort(modes_at(lines, position)[np.argsort(shares(position))[-2:]])
     found = peaks(row["frequency"], row["spin"], 0.05)
     print(f"crossing: peaks at {found.round(3)} THz, bands at {expected.round(3)} THz")
-    return float(abs(np.ptp(found) / np.ptp(expected) - 1))
+    return relative("gap of FePt in THz", np.ptp(found), np.ptp(expected), "hybrid bands", 0.05)
 
 
 def draw(axes: Any, rows: Array, lines: dict[str, Array], column: str, span: list[float]) -> None:
@@ -88,11 +89,9 @@ def draw(axes: Any, rows: Array, lines: dict[str, Array], column: str, span: lis
     axes.set(title=column, ylabel="frequency in THz", ylim=span, xlim=rows["position"][[0, -1], 0])
 
 
-def main() -> int:
-    with workshop(__doc__) as shop:
-        iron = spectrum(shop, "iron-spectrum"), bands(shop, "Fe")
-        crossing = spectrum(shop, "avoided-crossing"), bands(shop, "FePt", "--path", CROSSING_PATH)
-    misses = []
+def spectra(shop: Workshop) -> Comparisons:
+    iron = spectrum(shop, "iron-spectrum"), bands(shop, "Fe")
+    crossing = spectrum(shop, "avoided-crossing"), bands(shop, "FePt", "--path", CROSSING_PATH)
     for name, (rows, lines), spans in (
         ("iron-spectrum", iron, [[0.0, 95.0], [0.0, 11.0]]),
         ("avoided-crossing", crossing, [[4.0, 8.0], [4.0, 8.0]]),
@@ -100,11 +99,12 @@ def main() -> int:
         print(name)
         figure = Figure(figsize=(8, 3.4), layout="constrained")
         for axes, column, span in zip(figure.subplots(1, 2), ("spin", "lattice"), spans):
-            misses.append(largest_miss(rows, lines, column))
+            quantity = f"{name}, farthest {column} peak from a band, in steps of the frequency"
+            yield Comparison(quantity, largest_miss(rows, lines, column), 0, "hybrid bands", 1)
             draw(axes, rows, lines, column, span)
         figure.savefig(shop.pictures / f"{name}.png", dpi=90)
-    return int(gap_error(*crossing) > 0.05 or max(misses) > 1)
+    yield gap(*crossing)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_alone(__doc__, spectra))

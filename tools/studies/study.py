@@ -7,21 +7,23 @@ import shutil
 import subprocess
 import tempfile
 import tomllib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from comparison import Comparison
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
 from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parents[2]
-BIN = Path(os.environ.get("SLDPARAM_BIN", ROOT / "build/bin"))
+BIN = Path(os.environ.get("SLDPARAM_BIN", ROOT / "build/bin")).resolve()
+DATA = Path(os.environ.get("SLDPARAM_DATA", ROOT.parent / "shared/data")).resolve()
 
 Array = NDArray[Any]
+Comparisons = Iterator[Comparison]
 
 
 @dataclass
@@ -49,8 +51,11 @@ class Workshop:
     @staticmethod
     def sldparam(*arguments: object) -> Any:
         command = [BIN / "sldparam", *arguments, "--json"]
-        result = subprocess.run(list(map(str, command)), check=True, capture_output=True)
+        result = subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE)
         return json.loads(result.stdout)
+
+
+Study = Callable[[Workshop], Comparisons]
 
 
 def draw_profile(axes: Axes, rows: Array, values: Array, title: str, colors: str) -> None:
@@ -64,8 +69,8 @@ def draw_profile(axes: Axes, rows: Array, values: Array, title: str, colors: str
     axes.set_title(title, fontsize=10)
 
 
-@contextmanager
-def workshop(description: str) -> Iterator[Workshop]:
+def run_alone(description: str, *studies: Study) -> int:
+    """The main function of a script. Its result is the exit status."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--pictures", type=Path, default=ROOT / "docs", help="default: docs/")
     parser.add_argument("--keep", type=Path, help="a folder for the runs, which are then made once")
@@ -73,4 +78,7 @@ def workshop(description: str) -> Iterator[Workshop]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = (arguments.keep or Path(scratch)).resolve()
         folder.mkdir(parents=True, exist_ok=True)
-        yield Workshop(folder, arguments.pictures)
+        shop = Workshop(folder, arguments.pictures)
+        comparisons = [comparison for study in studies for comparison in study(shop)]
+    print(*comparisons, sep="\n")
+    return int(not all(comparison.passes for comparison in comparisons))

@@ -4,17 +4,17 @@
 import sys
 
 import numpy as np
+from comparison import conserved
 from matplotlib.figure import Figure
-from study import workshop
+from study import Comparisons, Workshop, run_alone
 
 
-def main() -> int:
-    with workshop(__doc__) as shop:
-        rows = shop.run("turning-rod", "output.observables")
-        without = shop.run("turning-rod", "output.observables", "hamiltonian.dipolar=false")
+def rod(shop: Workshop) -> Comparisons:
+    rows = shop.run("turning-rod", "output.observables")
+    without = shop.run("turning-rod", "output.observables", "hamiltonian.dipolar=false")
     drift = max(np.ptp(rows["J" + axis]) for axis in "xyz")
     print(f"Ly reaches {rows['Ly'][-1]:.2f} ħ, or {without['Ly'][-1]:.2f} ħ without the dipoles")
-    print(f"J changes by at most {drift:.1e} ħ")
+    yield conserved("change of the rod's J in ħ", drift, 1e-6 * abs(rows["Ly"][-1]))
 
     figure = Figure(figsize=(6.5, 2.8), layout="constrained")
     axes = figure.subplots()
@@ -27,8 +27,7 @@ def main() -> int:
     )
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     figure.savefig(shop.pictures / "turning-rod.png", dpi=100)
-    return int(drift > 1e-6 * abs(rows["Ly"][-1]))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_alone(__doc__, rod))
