@@ -2,12 +2,9 @@
 """Measure how the cost of the dipolar field grows with the sample, in processor time."""
 
 import math
-import os
-import resource
-import tempfile
 from pathlib import Path
 
-from run import BIN, ROOT, execute
+from measure import BIN, ROOT, execute, scratch_folder
 
 SHAPES = {"particle": "false", "film": "[true,true,false]", "bulk": "true"}
 EDGES = [12, 24, 48, 96]
@@ -18,18 +15,10 @@ ROUNDS = 2
 
 def processor_seconds(*settings: str) -> tuple[float, int]:
     """Of the best round, and its bytes at the peak."""
-
-    def used() -> float:
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
     options = [f"--set={setting}" for setting in settings]
-    results = []
-    for _ in range(ROUNDS):
-        before = used()
-        outcome = execute([BIN / "sldsim", "run", "case.toml", "--threads", 1, *options])
-        results.append((used() - before, outcome.peak_bytes))
-    return min(results)
+    command = [BIN / "sldsim", "run", "case.toml", "--threads", 1, *options]
+    outcomes = [execute(command) for _ in range(ROUNDS)]
+    return min((outcome.processor_seconds, outcome.peak_bytes) for outcome in outcomes)
 
 
 def cost(atoms: int, *settings: str) -> tuple[float, float, float]:
@@ -68,6 +57,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
+    with scratch_folder():
         main()

@@ -3,14 +3,11 @@
 
 import argparse
 import json
-import os
-import subprocess
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent.parent
-BIN = Path(os.environ.get("SLDPARAM_BIN", ROOT / "build/bin"))
+from measure import BIN, MATERIALS, execute
+
 MESHES = (8, 12, 16, 24)
 
 
@@ -25,14 +22,11 @@ class Run:
 
 def measure(mesh: int, *options: object) -> Run:
     """The times include the two coarser meshes, by which the command reports its convergence."""
-    command = ["/usr/bin/time", "--format=%e %U %S %M", BIN / "sldparam", "lifetimes"]
-    command += [ROOT / "data/materials/Fe.sld.h5", "--path", "G", "--json", "--mesh", mesh]
-    done = subprocess.run(
-        [str(part) for part in (*command, *options)], check=True, text=True, capture_output=True
-    )
-    seconds, user, system, kilobytes = map(float, done.stderr.split()[-4:])
-    last = json.loads(done.stdout)["convergence"][-1]
-    return Run(last["g_mp_W_per_m3K"], last["points"], seconds, user + system, kilobytes / 1000)
+    command = [BIN / "sldparam", "lifetimes", MATERIALS / "Fe.sld.h5", "--path", "G", "--json"]
+    outcome = execute([*command, "--mesh", mesh, *options])
+    last = json.loads(outcome.output)["convergence"][-1]
+    cost = outcome.seconds, outcome.processor_seconds, outcome.peak_bytes / 1e6
+    return Run(last["g_mp_W_per_m3K"], last["points"], *cost)
 
 
 def lifetimes(meshes: Sequence[int] = MESHES) -> None:

@@ -5,12 +5,14 @@ The exit status is 1 if a check fails.
 """
 
 import argparse
+import os
 import shutil
 import sys
 import time
 import traceback
 from collections import Counter
-from contextlib import redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -50,22 +52,35 @@ PARTS = {
 }
 
 
+@contextmanager
+def logged_to(file: Path) -> Iterator[None]:
+    """Takes what the studies print, and the progress and errors of the programs that they start."""
+    terminal = os.dup(2)
+    with open(file, "w", buffering=1, encoding="utf-8") as log, redirect_stdout(log):
+        os.dup2(log.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(terminal, 2)
+            os.close(terminal)
+
+
 def run_part(part: Part, folder: Path, tally: Counter[str]) -> None:
     """Its folder is emptied first, since the runs of an older build prove nothing."""
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
-    terminal = sys.stdout
-    with open(folder / "log.txt", "w", encoding="utf-8") as log, redirect_stdout(log):
+    terminal, log = sys.stdout, folder / "log.txt"
+    with logged_to(log):
         for study in part.studies:
             try:
                 for comparison in study(Workshop(folder, pictures=folder)):
                     tally["passed" if comparison.passes else "failed"] += 1
-                    print(comparison, flush=True)
+                    print(comparison)
                     print(f"  {comparison}", file=terminal, flush=True)
             except Exception as error:
                 tally["failed"] += 1
-                traceback.print_exc(file=log)
-                print(f"  FAIL  stopped by {error!r}; see {log.name}", file=terminal, flush=True)
+                traceback.print_exc()
+                print(f"  FAIL  stopped by {error!r}; see {log}", file=terminal, flush=True)
 
 
 def parse_arguments() -> argparse.Namespace:
