@@ -4,6 +4,7 @@ project(sldparam VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "From ab initio magnetism to spin-lattice dynamics and magneto-elasticity")
 
 option(SLDPARAM_PROGRAMS "Build sldparam and sldsim" ${PROJECT_IS_TOP_LEVEL})
+set(SLDPARAM_PYTHON AUTO CACHE STRING "Build the Python package: ON, OFF, or AUTO if its tools are found")
 option(SLDPARAM_MPI "Let sldsim run on several ranks, with PETSc" OFF)
 option(SLDPARAM_TESTS "Build the tests" OFF)
 option(SLDPARAM_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
@@ -30,19 +31,37 @@ set(CMAKE_INSTALL_RPATH "${own_folder};${own_folder}/../${CMAKE_INSTALL_LIBDIR}"
 # Libraries outside the system's folders, as in a conda environment, are then found after installing.
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
+# An active conda environment that was made from environment.yml.
+if(PROJECT_IS_TOP_LEVEL AND DEFINED ENV{CONDA_PREFIX} AND EXISTS "$ENV{CONDA_PREFIX}/include/hwy")
+  list(APPEND CMAKE_PREFIX_PATH "$ENV{CONDA_PREFIX}")
+endif()
+
+# In a wheel the programs lie far from the package, so each holds our libraries itself.
+if(SKBUILD AND PROJECT_IS_TOP_LEVEL)
+  set(library_kind STATIC)
+  set(program_folder ${SKBUILD_SCRIPTS_DIR})
+else()
+  set(library_kind SHARED)
+  set(program_folder ${CMAKE_INSTALL_BINDIR})
+endif()
+
 function(sldparam_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
     $<$<BOOL:${SLDPARAM_WARNINGS_AS_ERRORS}>:-Werror>)
 endfunction()
 
-# The libraries are shared and their headers include no other library's, so users need no more.
+# The installed libraries are shared and their headers include no other library's, so users need no more.
 function(sldparam_library target file_name export_name)
   sldparam_configure(${target})
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${file_name} EXPORT_NAME ${export_name}
+    POSITION_INDEPENDENT_CODE ON
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
   target_compile_options(${target} PRIVATE -fno-semantic-interposition -fvisibility-inlines-hidden)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+  if(library_kind STREQUAL STATIC)
+    return()
+  endif()
   install(TARGETS ${target} EXPORT sldparam INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
   install(DIRECTORY include/ TYPE INCLUDE PATTERN detail EXCLUDE)
 endfunction()
@@ -63,11 +82,14 @@ add_subdirectory(libsldparam)
 add_subdirectory(simulator)
 if(SLDPARAM_PROGRAMS)
   add_subdirectory(tools)
+  if(SLDPARAM_PYTHON)
+    add_subdirectory(python)
+  endif()
 endif()
 if(SLDPARAM_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
-if(PROJECT_IS_TOP_LEVEL)
+if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
   include(tools/packaging.cmake)
 endif()

@@ -26,6 +26,9 @@ dependencies:
   - yaml-cpp
   - zlib
   - python
+  - pip
+  - pybind11
+  - scikit-build-core
   - numpy
   - ase
   - matplotlib-base
@@ -34,3 +37,4 @@ dependencies:
   - h5py
   - mdanalysis
   - pytest
+  - pytest-xdist

@@ -5,7 +5,7 @@ find_package(tomlplusplus 3.3 REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS
   settings/*.cpp sample/*.cpp terms/*.cpp kernels/*.cpp system/*.cpp integrators/*.cpp output/*.cpp
   run/*.cpp modes/*.cpp)
-add_library(libsldsim SHARED ${sources})
+add_library(libsldsim ${library_kind} ${sources})
 add_library(sldparam::simulator ALIAS libsldsim)
 target_include_directories(libsldsim PRIVATE .)
 target_link_libraries(libsldsim

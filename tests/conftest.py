@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import h5py
@@ -14,6 +15,9 @@ from needs import need
 ROOT = Path(__file__).resolve().parent.parent
 BIN = Path(os.environ.get("SLDPARAM_BIN", ROOT / "build" / "bin"))
 DATA = Path(os.environ.get("SLDPARAM_DATA", ROOT.parent / "shared" / "data"))
+PACKAGE = BIN.parent / "python"
+sys.path.insert(0, str(PACKAGE))
+os.environ["MPLBACKEND"] = "agg"
 
 
 class Program:
@@ -58,6 +62,14 @@ def sldparam(tmp_path):
 @pytest.fixture
 def sldsim(tmp_path):
     return Program("sldsim", tmp_path)
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """Makes the working folder of the programs that of this process, and of its Python children."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(PACKAGE))
+    return tmp_path
 
 
 @pytest.fixture

@@ -1,3 +1,5 @@
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
 find_package(CLI11 2.1 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 
@@ -19,8 +21,8 @@ sldparam_embed(report_script sldparam/report/constants.js sldparam/report/inputs
 sldparam_embed(run_report_script sldsim/report/units.js sldsim/report/run.js sldsim/report/sweep.js
   sldsim/report/maps.js sldsim/report/page.js)
 
-add_library(sldparam_command_line STATIC common/command_line.cpp common/progress_bar.cpp
-  common/report_page.cpp)
+add_library(sldparam_command_line STATIC common/command_line.cpp common/labelled_text.cpp
+  common/progress_bar.cpp common/report_page.cpp common/terminal.cpp)
 target_include_directories(sldparam_command_line PUBLIC .)
 target_include_directories(sldparam_command_line SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(sldparam_command_line
@@ -30,14 +32,20 @@ target_link_libraries(sldparam_command_line
 target_compile_options(sldparam_command_line PUBLIC $<$<CONFIG:Release>:-O1>)
 sldparam_configure(sldparam_command_line)
 
+# The Python package runs the same commands, so they are libraries.
 foreach(program sldparam sldsim)
   file(GLOB sources CONFIGURE_DEPENDS ${program}/*.cpp)
-  add_executable(${program} ${sources})
-  target_link_libraries(${program} PRIVATE sldparam_command_line)
+  file(GLOB start ${program}/main.cpp ${program}/launch.cpp)
+  list(REMOVE_ITEM sources ${start})
+  add_library(${program}_commands STATIC ${sources})
+  target_link_libraries(${program}_commands PUBLIC sldparam_command_line)
+  sldparam_configure(${program}_commands)
+  add_executable(${program} ${start})
+  target_link_libraries(${program} PRIVATE ${program}_commands)
   sldparam_configure(${program})
-  install(TARGETS ${program})
+  install(TARGETS ${program} DESTINATION ${program_folder})
 endforeach()
-target_link_libraries(sldparam PRIVATE sldparam::electrons)
+target_link_libraries(sldparam_commands PRIVATE sldparam::electrons)
 
 if(SLDPARAM_MPI)
   target_link_libraries(sldsim PRIVATE sldsim_cluster)

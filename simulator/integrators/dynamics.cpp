@@ -1,5 +1,7 @@
 #include "integrators/dynamics.hpp"
 
+#include "sldparam/detail/interruption.hpp"
+
 namespace sldsim {
 namespace {
 
@@ -120,7 +122,8 @@ void Dynamics::advance(std::int64_t steps) {
   // unless something needs the positions in between.
   const bool joins_drifts = !heat.acts_between_steps(sweeps_make_step()) && !loads.holds_atoms();
   const std::int64_t first = step_;
-  for (const std::int64_t end = first + steps; step_ < end; ++step_) {
+  for (std::int64_t end = first + steps; step_ < end; ++step_) {
+    if (sldparam::detail::is_interrupted()) end = step_ + 1;
     governor_.begin_step();
     if (monte_carlo_) {
       switch_field(time_at(1));
@@ -131,6 +134,7 @@ void Dynamics::advance(std::int64_t steps) {
     }
     governor_.end_step();
   }
+  if (step_ < first + steps) throw sldparam::detail::Interrupted();
 }
 
 Dynamics::Arrays Dynamics::saved_state() const {

@@ -1,11 +1,10 @@
 #include "integrators/relaxation.hpp"
 
-#include <fmt/format.h>
-
 #include <numeric>
 
 #include "integrators/rigid_motion.hpp"
 #include "integrators/stress.hpp"
+#include "sldparam/detail/interruption.hpp"
 
 namespace sldsim {
 namespace {
@@ -51,6 +50,7 @@ class Descent {
   bool run(double resting, int most_steps) {
     double step = 0.1;
     for (int iteration = 0; iteration < most_steps; ++iteration) {
+      sldparam::detail::stop_if_interrupted();
       find_direction();
       const auto [size, last_size, overlap, move] = measure();
       if (move <= resting * std::sqrt(static_cast<double>(sample_.atom_count))) return true;
@@ -211,12 +211,10 @@ void relax(System& system, const Loads& loads) {
     system.set_strain(strain);
     return system.refresh();
   }
-  throw Error(
-      system.config.where("initial.relax"),
-      fmt::format("the relaxation finds no minimum in {} iterations", most_relaxation_steps),
-      system.config.barostat && system.config.initial.relaxes_cell()
-          ? "use a smaller load, which is in GPa"
-          : "start nearer to one, or check that the lattice is stable at the surface");
+  throw Error(system.config.where("initial.relax"), "the relaxation finds no minimum",
+              system.config.barostat && system.config.initial.relaxes_cell()
+                  ? "use a smaller load, which is in GPa"
+                  : "start nearer to one, or check that the lattice is stable at the surface");
 }
 
 }  // namespace sldsim

@@ -6,13 +6,13 @@
 namespace sldsim {
 namespace {
 
-double unstrained_volume(const Sample& sample) {
-  return static_cast<double>(sample.atom_count) * volume_per_atom(sample.crystal);
-}
-
 Mat3 diagonal_of(const Mat3& m) { return {{m[0].x, 0, 0}, {0, m[1].y, 0}, {0, 0, m[2].z}}; }
 
 }  // namespace
+
+double unstrained_volume(const Sample& sample) {
+  return static_cast<double>(sample.atom_count) * volume_per_atom(sample.crystal);
+}
 
 Mat3 find_forces_and_strain_gradient(System& system, Field& forces) {
   Mat3 gradient;

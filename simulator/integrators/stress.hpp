@@ -10,6 +10,9 @@ Mat3 find_forces_and_strain_gradient(System& system, Field& forces);
 /// Collective. V σ = ∂H/∂G (1 + G)ᵀ − Σ F uᵀ − Σ p pᵀ/m, in GPa.
 Mat3 stress_of(System& system);
 
+/// The number of atoms times the crystal's volume per atom.
+double unstrained_volume(const Sample& sample);
+
 /// Projects onto the directions along which the sample repeats.
 Mat3 periodic_directions(const System& system);
 

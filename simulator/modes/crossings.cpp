@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "modes/bare_modes.hpp"
+#include "sldparam/detail/interruption.hpp"
 
 namespace sldsim {
 namespace {
@@ -34,6 +35,7 @@ class CrossingFinder {
     std::ranges::sort(stops);
     std::vector<double> before = detunings(0);
     for (std::size_t n = 1; n < stops.size(); ++n) {
+      sldparam::detail::stop_if_interrupted();
       std::vector<double> after = detunings(stops[n]);
       for (std::size_t pair = 0; pair < std::min(before.size(), after.size()); ++pair) {
         if ((before[pair] < 0) != (after[pair] < 0))

@@ -2,6 +2,7 @@
 
 #include "modes/bare_modes.hpp"
 #include "modes/wave_grid.hpp"
+#include "sldparam/detail/interruption.hpp"
 
 namespace sldsim {
 namespace {
@@ -18,6 +19,7 @@ std::optional<DensityOfStates> density_of(const Curvature& curvature, Particle p
   std::vector<double> frequencies;
   Waves waves;
   for (std::size_t n = 0; n < grid.size(); ++n) {
+    sldparam::detail::stop_if_interrupted();
     if (!modes.try_solve(particle, grid.point(n), waves)) return std::nullopt;
     for (std::size_t wave = waves.first_mode(); wave < waves.size(); ++wave)
       frequencies.push_back(waves.frequencies[wave] / (2 * std::numbers::pi));
@@ -27,6 +29,7 @@ std::optional<DensityOfStates> density_of(const Curvature& curvature, Particle p
   DensityOfStates density{{}, std::vector<double>(bins)};
   for (int bin = 0; bin < bins; ++bin) density.frequencies.push_back((bin + 0.5) * width);
   grid.for_each_brick([&](const BrickCorners& brick, double volume) {
+    sldparam::detail::stop_if_interrupted();
     for (std::size_t branch = 0; branch < branches; ++branch) {
       for (const auto& corners : tetrahedra_of_brick) {
         std::array<double, 4> e{};

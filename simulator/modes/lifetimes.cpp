@@ -9,6 +9,7 @@
 #include "modes/zone_mesh.hpp"
 #include "sample/threads.hpp"
 #include "sldparam/analysis/virtual_crystal.hpp"
+#include "sldparam/detail/interruption.hpp"
 
 namespace sldsim {
 namespace {
@@ -99,6 +100,7 @@ struct Lifetimes::Model {
       try {
         ScatteringIntegrals integrals(scattering);
         for (std::size_t n = next++; n < count; n = next++) {
+          sldparam::detail::stop_if_interrupted();
           task(n, integrals);
           if (options.progress && std::this_thread::get_id() == caller)
             options.progress((n + 1.0) / count);

@@ -1,6 +1,9 @@
 #include "sldsim/simulation.hpp"
 
+#include "integrators/stress.hpp"
 #include "output/atom_stream.hpp"
+#include "output/observables_file.hpp"
+#include "run/doubts.hpp"
 #include "run/engine.hpp"
 #include "settings/rules.hpp"
 
@@ -122,6 +125,34 @@ void Simulation::set_applied_forces(std::span<const Vec3> forces) {
         [&](const Atom& atom, const Vec3& force) { applied.set(atom.site, atom.slot, force); });
   }
   engine_->dynamics.loads.set_applied_forces(applied);
+}
+
+Columns Simulation::observable_row() { return observable_columns(observe(), sublattice_names()); }
+
+std::vector<std::string> Simulation::warnings() const {
+  const System& system = engine_->system;
+  std::vector<std::string> doubts = doubts_about(system);
+  if (const auto doubt = doubt_about(system.step, system.config, system.scales))
+    doubts.push_back(*doubt);
+  return doubts;
+}
+
+Mat3 Simulation::box() const { return engine_->system.geometry.box(); }
+
+double Simulation::volume() const {
+  const System& system = engine_->system;
+  return unstrained_volume(system.sample) *
+         determinant(Mat3::identity() + system.geometry.strain());
+}
+
+void Simulation::set_strain(const Mat3& strain) {
+  System& system = engine_->system;
+  if (system.config.strain || system.config.barostat)
+    throw Error("a strain is set, but the run moves its own box",
+                "start the simulation without [strain] and [barostat]");
+  require_plausible_strain(strain, {});
+  system.set_strain(strain);
+  system.refresh();
 }
 
 }  // namespace sldsim

@@ -205,7 +205,8 @@ std::optional<SweepConfig> read_sweep_config(const std::filesystem::path& run_fi
   read_sweep(toml, config);
   check_sweep(config);
   if (config.sweep && !config.sweep->output)
-    config.sweep->output = std::filesystem::path(run_file).replace_extension(".sweep.csv");
+    config.sweep->output =
+        std::filesystem::path(run_file.empty() ? "run" : run_file).replace_extension(".sweep.csv");
   return config.sweep;
 }
 

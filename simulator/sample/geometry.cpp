@@ -23,6 +23,17 @@ double occupancy(const sldparam::Site& site) {
 
 }  // namespace
 
+void require_plausible_strain(const Mat3& strain, const sldparam::Location& where) {
+  if (!(determinant(Mat3::identity() + strain) > 0.1))
+    throw Error(where, "this strain crushes the sample", "give it as a fraction, such as 0.001");
+  const Mat3 gradient = Mat3::identity() + strain;
+  const double stretch =
+      std::sqrt(sldparam::detail::symmetric_eigen(transposed(gradient) * gradient).values.z) - 1;
+  if (!(stretch < 0.3))
+    throw Error(where, fmt::format("a strain of {:.3g} % is beyond any lattice", 100 * stretch),
+                "give it as a fraction, such as 0.001");
+}
+
 Geometry::Geometry(const RunConfig& config, const Crystal& crystal)
     : crystal_(crystal), config_(config.sample), extent_{config_.cells, config_.periodic} {
   const double radius = config_.radius;
@@ -40,16 +51,7 @@ Geometry::Geometry(const RunConfig& config, const Crystal& crystal)
   dense_ =
       !is_cut && extent_.periodic_axes() == 3 &&
       std::ranges::all_of(crystal.sites, [](const auto& site) { return occupancy(site) == 1; });
-  if (!(determinant(Mat3::identity() + config_.strain) > 0.1))
-    throw Error(config.where("sample.strain"), "this strain crushes the sample",
-                "give it as a fraction, such as 0.001");
-  const Mat3 gradient = Mat3::identity() + config_.strain;
-  const double stretch =
-      std::sqrt(sldparam::detail::symmetric_eigen(transposed(gradient) * gradient).values.z) - 1;
-  if (!(stretch < 0.3))
-    throw Error(config.where("sample.strain"),
-                fmt::format("a strain of {:.3g} % is beyond any lattice", 100 * stretch),
-                "give it as a fraction, such as 0.001");
+  require_plausible_strain(config_.strain, config.where("sample.strain"));
 }
 
 // The shape is centred on the first site of a cell, with enough cells around it.

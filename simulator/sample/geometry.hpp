@@ -5,6 +5,9 @@
 
 namespace sldsim {
 
+/// Refuses a displacement gradient that crushes a lattice, or stretches it by 30 %.
+void require_plausible_strain(const Mat3& strain, const sldparam::Location& where);
+
 /// Which atom, if any, sits on each site of each cell, and where. Every process can ask about
 /// any cell, so nothing of the sample's size is stored.
 class Geometry {

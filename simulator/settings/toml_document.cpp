@@ -5,10 +5,9 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
-#include <numeric>
-#include <utility>
 
 #include "sldparam/detail/fields.hpp"
+#include "sldparam/detail/spelling.hpp"
 #include "sldparam/detail/text_file.hpp"
 
 namespace sldsim {
@@ -16,6 +15,7 @@ namespace {
 
 using sldparam::Error;
 using sldparam::Location;
+using sldparam::detail::edit_distance;
 
 // An override has no lines.
 Location place(const std::string& origin, bool has_lines, const toml::source_region& source) {
@@ -77,20 +77,22 @@ toml::table parse_override(const std::string& assignment) {
   throw Error("--set " + assignment + " is no assignment", "write KEY=VALUE, as in run.steps=100");
 }
 
-std::size_t edit_distance(const std::string& a, const std::string& b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t n = 1; n < row.size(); ++n) {
-      diagonal = std::exchange(
-          row[n], std::min({row[n] + 1, row[n - 1] + 1, diagonal + (letter == b[n - 1] ? 0 : 1)}));
-    }
-  }
-  return row.back();
-}
-
 std::string last_part(const std::string& key) { return key.substr(key.rfind('.') + 1); }
+
+// The names in the innermost table of a key that has any.
+std::string choices_beside(const std::string& key, const std::set<std::string>& known) {
+  const std::size_t dot = key.rfind('.');
+  const std::string table = dot == std::string::npos ? "" : key.substr(0, dot);
+  const std::string prefix = table.empty() ? "" : table + ".";
+  std::set<std::string> names;
+  for (const std::string& other : known) {
+    if (other.starts_with(prefix))
+      names.insert(other.substr(prefix.size(), other.find('.', prefix.size()) - prefix.size()));
+  }
+  if (table.empty()) return fmt::format("A run file takes {}", fmt::join(names, ", "));
+  if (names.empty()) return choices_beside(table, known);
+  return fmt::format("[{}] takes {}", table, fmt::join(names, ", "));
+}
 
 }  // namespace
 
@@ -149,9 +151,11 @@ Vec3 Value::vector() const {
 
 TomlDocument::TomlDocument(const std::filesystem::path& path,
                            const std::vector<std::string>& overrides) {
-  const auto file = sldparam::detail::TextFile::load(path);
   std::string text;
-  for (int line = 0; line < file.size(); ++line) text += std::string(file[line]) + "\n";
+  if (!path.empty()) {
+    const auto file = sldparam::detail::TextFile::load(path);
+    for (int line = 0; line < file.size(); ++line) text += std::string(file[line]) + "\n";
+  }
   try {
     flatten(toml::parse(text), "", path.string(), true, values_);
   } catch (const toml::parse_error& error) {
@@ -177,10 +181,13 @@ void TomlDocument::require_all_known() const {
       return std::min(edit_distance(given, known),
                       2 + edit_distance(last_part(given), last_part(known)));
     };
-    const std::string nearest = std::ranges::min(known_, {}, distance);
+    // Of the tables that have a temperature, the thermostat is the one that most runs need.
+    const std::string nearest = std::ranges::min(known_, {}, [&](const std::string& known) {
+      return std::pair(distance(known), !known.starts_with("thermostat."));
+    });
     throw Error(value.where, "unknown key " + sldparam::detail::excerpt(key),
-                distance(nearest) <= 3 ? "did you mean '" + nearest + "'?"
-                                       : "remove it; docs/run-file.md lists the keys");
+                (distance(nearest) <= 3 ? "did you mean '" + nearest + "'? " : "remove it. ") +
+                    choices_beside(key, known_));
   }
 }
 

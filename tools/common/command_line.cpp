@@ -6,10 +6,14 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <cerrno>
 #include <csignal>
 
+#include "common/labelled_text.hpp"
+#include "common/terminal.hpp"
 #include "sldparam/detail/fields.hpp"
 #include "sldparam/detail/hdf5.hpp"
+#include "sldparam/detail/spelling.hpp"
 #include "sldparam/version.hpp"
 
 namespace sldparam::cli {
@@ -49,6 +53,57 @@ void keep_footer_as_written(Formatter& formatter) {
     formatter.enable_footer_formatting(false);
 }
 
+// True if a word is no command, or no option of the command. The choices are then printed.
+bool report_unknown_name(const CLI::App& app, const std::vector<Command>& commands) {
+  const auto chosen = app.get_subcommands();
+  std::vector<std::string> choices;
+  for (const Command& command : commands) {
+    if (chosen.empty()) choices.push_back(command.name);
+    if (chosen.empty() || chosen[0]->get_name() != command.name) continue;
+    for (const Option& option : command.options) {
+      if (option.name.starts_with('-'))
+        choices.push_back(option.name.substr(option.name.find("--")));
+    }
+  }
+  for (const std::string& word : app.remaining(true)) {
+    if (word == "--" || word.starts_with('-') == chosen.empty()) continue;
+    const std::string name = word.substr(0, std::min<std::size_t>(word.find('='), 100));
+    if (std::ranges::count(choices, name) > 0) continue;
+    const auto distance = [&](const std::string& choice) {
+      return name.size() > 3 && choice.starts_with(name) ? 1 : detail::edit_distance(name, choice);
+    };
+    const std::string nearest = std::ranges::min(choices, {}, distance);
+    fmt::print(stderr, "error: there is no {} {}{}\n", chosen.empty() ? "command" : "option",
+               detail::excerpt(name),
+               distance(nearest) <= 2 ? "; did you mean '" + nearest + "'?" : "");
+    print_labelled(stderr, "  choices:", {fmt::format("{}", fmt::join(choices, ", "))});
+    return true;
+  }
+  return false;
+}
+
+// The remarks follow the result. They precede an error, which they may explain.
+void run_on_terminal(const Command& command) {
+  // A reader that leaves early, as `head` does, must not cost the user the warnings.
+  std::signal(SIGPIPE, SIG_IGN);
+  Terminal terminal;
+  std::exception_ptr failure;
+  try {
+    command.run(terminal);
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  const bool is_written = std::fflush(stdout) == 0 && std::ferror(stdout) == 0;
+  const bool reader_has_left = !is_written && errno == EPIPE;
+  terminal.print_remarks();
+  if (reader_has_left) {
+    std::signal(SIGPIPE, SIG_DFL);
+    std::raise(SIGPIPE);
+  }
+  if (failure) std::rethrow_exception(failure);
+  if (!is_written) throw std::runtime_error("cannot write to standard output");
+}
+
 int parse_and_run(CLI::App& app, const std::vector<Command>& commands, int argc, char** argv) {
   try {
     app.parse(argc, argv);
@@ -56,14 +111,14 @@ int parse_and_run(CLI::App& app, const std::vector<Command>& commands, int argc,
   } catch (const CLI::ParseError& error) {
     if (error.get_exit_code() == 0) return app.exit(error);
     const auto chosen = app.get_subcommands();
-    fmt::print(stderr, "error: {}\n  see: {}{} --help\n", error.what(), app.get_name(),
+    if (!report_unknown_name(app, commands)) fmt::print(stderr, "error: {}\n", error.what());
+    fmt::print(stderr, "  see: {}{} --help\n", app.get_name(),
                chosen.empty() ? "" : " " + chosen[0]->get_name());
     return bad_usage;
   }
   for (const Command& command : commands) {
-    if (app.got_subcommand(command.name)) command.run();
+    if (app.got_subcommand(command.name)) run_on_terminal(command);
   }
-  if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
   return 0;
 }
 

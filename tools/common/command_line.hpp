@@ -16,6 +16,8 @@ struct UsageError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+class Console;
+
 using Setter = std::function<void(const std::string&)>;
 
 struct Option {
@@ -35,7 +37,7 @@ struct Command {
   std::string summary;
   std::vector<std::string> examples;
   std::vector<Option> options;
-  std::function<void()> run;
+  std::function<void(Console&)> run;
 };
 
 /// Parses, runs one command, reports any error, and returns the exit status.

@@ -32,7 +32,7 @@ void ProgressBar::erase() const {
   if (is_terminal_ && first_done_) std::fputs("\r\033[K", stderr);
 }
 
-void ProgressBar::warn(const std::string& warning) const {
+void ProgressBar::warn(const std::string& warning) {
   erase();
   fmt::print(stderr, "warning: {}\n", warning);
 }

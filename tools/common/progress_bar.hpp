@@ -4,23 +4,21 @@
 #include <optional>
 #include <string>
 
+#include "common/console.hpp"
+
 namespace sldparam::cli {
 
 /// Progress with the time remaining, on standard error. On a terminal it is a bar that erases
 /// itself. A log gets a line after ten seconds, and then ever fewer, down to one in ten minutes.
-class ProgressBar {
+class ProgressBar final : public Progress {
  public:
   ProgressBar();
-  ProgressBar(const ProgressBar&) = delete;
-  ProgressBar& operator=(const ProgressBar&) = delete;
-  ~ProgressBar();
+  ~ProgressBar() override;
 
-  /// False if `update` would do nothing now.
-  [[nodiscard]] bool is_due() const;
-  /// `done` runs from 0 to 1. The time is reckoned anew whenever it falls.
-  void update(double done, const std::string& label);
-  /// Prints a warning on a line of its own.
-  void warn(const std::string& warning) const;
+  [[nodiscard]] bool is_due() const override;
+  /// The time is reckoned anew whenever `done` falls.
+  void update(double done, const std::string& label) override;
+  void warn(const std::string& warning) override;
 
  private:
   using Clock = std::chrono::steady_clock;

@@ -4,6 +4,7 @@
 #include "sldparam/commands.hpp"
 #include "sldparam/input_arguments.hpp"
 #include "sldparam/json_views.hpp"
+#include "sldparam/summary.hpp"
 #include "sldparam/text_output.hpp"
 
 namespace sldparam::cli {
@@ -37,17 +38,18 @@ void print_check(const CheckResult& check, const Provenance& provenance) {
              provenance.locate(check.worst).text());
 }
 
-void run(const Arguments& arguments) {
-  const Parameters parameters = arguments.input.read();
+void run(const Arguments& arguments, Console& console) {
+  const Parameters parameters = arguments.input.read(console);
   const Provenance& provenance = parameters.provenance;
-  print_remarks(provenance);
+  report_findings(console, provenance,
+                  {Topic::lattice_fit, Topic::not_converged, Topic::b_is_two_site});
   const auto checks = check_couplings(parameters.crystal, parameters.couplings,
                                       whole_space_group(parameters.crystal));
   const auto failed = std::ranges::count_if(checks, &CheckResult::failed);
   if (arguments.input.json) {
-    print_json(check_json(parameters));
+    console.result(check_json(parameters));
   } else {
-    print_models(provenance);
+    fmt::print("Of the checks, {}.\n\n", checks_tally(checks));
     fmt::print("{:<32} {:<8} {:>9} {:<7} {:>8}  {}\n", "rule", "verdict", "size", "", "relative",
                "worst row");
     for (const CheckResult& check : checks) print_check(check, provenance);
@@ -56,6 +58,7 @@ void run(const Arguments& arguments) {
           "\n--project enforces the sum rules and --symmetrize the symmetries; a tail needs a "
           "longer-ranged calculation.\nBoth options change the tensors, and --project can change "
           "B1 and B2 entirely: compare them.\n");
+    print_models(provenance);
   }
   if (arguments.strict && failed > 0)
     throw Error(fmt::format("{} checks fail", failed), "correct the input, or leave out --strict");
@@ -83,7 +86,7 @@ Command check_command() {
            "sldparam check POSCAR --pairs pairs.csv --slc slc.csv --strict"},
           arguments->input.with(
               {{"--strict", "", "exit with status 1 if a check fails", flag(arguments->strict)}}),
-          [arguments] { run(*arguments); }};
+          [arguments](Console& console) { run(*arguments, console); }};
 }
 
 }  // namespace sldparam::cli

@@ -17,4 +17,10 @@ Command export_command();
 Command displace_command();
 Command differentiate_command();
 
+inline std::vector<Command> all_commands() {
+  return {convert_command(),        compute_command(), info_command(),     decompose_command(),
+          magnetoelastic_command(), check_command(),   spectrum_command(), lifetimes_command(),
+          report_command(),         export_command(),  displace_command(), differentiate_command()};
+}
+
 }  // namespace sldparam::cli

@@ -5,7 +5,6 @@
 #include <memory>
 #include <utility>
 
-#include "common/progress_bar.hpp"
 #include "sldparam/commands.hpp"
 #include "sldparam/input_arguments.hpp"
 #include "sldparam/parameter_output.hpp"
@@ -52,19 +51,20 @@ void require_writable(const fs::path& output) {
   require_parameter_output(output);
 }
 
-Parameters compute_with_progress(const Arguments& arguments) {
+Parameters compute_with_progress(const Arguments& arguments, Console& console) {
   ComputeOptions options = arguments.options;
   options.input = arguments.input.options;
   options.cutoff = std::exchange(options.input.cutoff, std::nullopt);
-  ProgressBar bar;
-  options.progress = [&](const std::string& stage, double done) { bar.update(done, stage); };
+  const auto bar = console.start_progress();
+  options.progress = [&](const std::string& stage, double done) { bar->update(done, stage); };
   return compute(arguments.input.path, options);
 }
 
-void run(const Arguments& arguments) {
+void run(const Arguments& arguments, Console& console) {
   const fs::path output = arguments.output.value_or(default_output(arguments.input.path));
   require_writable(output);
-  write_and_summarize(compute_with_progress(arguments), output, arguments.input.json);
+  write_and_summarize(console, compute_with_progress(arguments, console), output,
+                      arguments.input.json);
 }
 
 std::vector<Option> own_options(Arguments& arguments) {
@@ -128,7 +128,7 @@ Command compute_command() {
            "sldparam compute runs/reference --strained runs/strain* --displaced runs/run* "
            "--spin-orbit runs/*/spin_orbit"},
           options,
-          [a] { run(*a); }};
+          [a](Console& console) { run(*a, console); }};
 }
 
 }  // namespace sldparam::cli

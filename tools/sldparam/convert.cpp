@@ -19,15 +19,15 @@ Option output_option(Arguments& arguments) {
           text(arguments.output)};
 }
 
-void run(const Arguments& arguments) {
-  const Parameters parameters = arguments.input.read();
+void run(const Arguments& arguments, Console& console) {
+  const Parameters parameters = arguments.input.read(console);
   const fs::path output = arguments.output.value_or(arguments.input.stem() + ".sld.h5");
   if (parameters.couplings.pairs.empty() && parameters.couplings.triplets.empty() &&
       parameters.lattice.empty()) {
     throw Error({arguments.input.path.string()}, "this is only a structure, with no couplings",
                 "convert the log of an exchange run, or add tables with --pairs and --slc");
   }
-  write_and_summarize(parameters, output, arguments.input.json);
+  write_and_summarize(console, parameters, output, arguments.input.json);
 }
 
 }  // namespace
@@ -40,17 +40,17 @@ Command convert_command() {
            "sldparam convert Fe_jxc.out --elastic 243.1,138.1,121.9 -o Fe.sld.h5",
            "sldparam convert POSCAR --pairs pairs.csv --slc slc.csv --moment Fe=2.2"},
           arguments->input.with({output_option(*arguments)}),
-          [arguments] { run(*arguments); }};
+          [arguments](Console& console) { run(*arguments, console); }};
 }
 
 // A conversion whose spin-lattice tensors come from other runs.
 Command differentiate_command() {
   const auto arguments = std::make_shared<Arguments>();
   InputOptions& options = arguments->input.options;
-  const auto differentiate = [arguments, &options] {
+  const auto differentiate = [arguments, &options](Console& console) {
     if ((options.displaced.empty() && options.strained.empty()) == options.volumes.empty())
       throw UsageError("give either --displaced, --strained or both, or --volumes");
-    run(*arguments);
+    run(*arguments, console);
   };
   return {
       "differentiate",

@@ -149,7 +149,6 @@ void print_text(const Parameters& parameters, const std::array<Series, 2>& all_s
                 const Arguments& arguments) {
   const Crystal& crystal = parameters.crystal;
   const Vec3& e = arguments.direction;
-  print_models(parameters.provenance);
   fmt::print(
       "Largest magnitude over pairs i != j in meV, and (its distance in A); u_j = {:g} a along "
       "({:.3g}, {:.3g}, {:.3g})\n",
@@ -194,10 +193,12 @@ Json table_json(const Parameters& parameters, const Arguments& arguments) {
   return result;
 }
 
-void run(const Arguments& arguments) {
-  const Parameters parameters = arguments.input.read_and_report();
-  if (arguments.input.json) return print_json(table_json(parameters, arguments));
+void run(const Arguments& arguments, Console& console) {
+  const Parameters parameters = arguments.input.read_and_report(
+      console, {Topic::lattice_fit, Topic::not_converged, Topic::b_is_two_site});
+  if (arguments.input.json) return console.result(table_json(parameters, arguments));
   print_text(parameters, both_series(parameters, arguments), arguments);
+  print_models(parameters.provenance);
 }
 
 }  // namespace
@@ -220,7 +221,7 @@ Command decompose_command() {
                           positive(a->displacement)},
                          {"--direction", "X,Y,Z", "of that displacement (default x)",
                           [a](const std::string& value) { a->direction = to_direction(value); }}}),
-          [a] { run(*a); }};
+          [a](Console& console) { run(*a, console); }};
 }
 
 }  // namespace sldparam::cli

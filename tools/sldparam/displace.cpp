@@ -179,8 +179,8 @@ Json add_strained(const Arguments& arguments, const Crystal& crystal, Runs& runs
   return list;
 }
 
-void run(const Arguments& arguments) {
-  const Parameters parameters = arguments.input.read();
+void run(const Arguments& arguments, Console& console) {
+  const Parameters parameters = arguments.input.read(console);
   const Crystal& crystal = parameters.crystal;
   const Crystal supercell =
       make_supercell({crystal, {}, {}, {}, {}},
@@ -202,15 +202,15 @@ void run(const Arguments& arguments) {
   const Json strained_runs = add_strained(arguments, crystal, runs);
   const Json displaced_runs = add_displaced(arguments, crystal, supercell, runs);
   runs.write(parameters.provenance);
-  print_labelled(stderr, "warning", warnings);
+  console.remark("warning", warnings);
   if (!arguments.input.json)
     return runs.print_next_steps(displaced_runs.size(), supercell.site_count());
-  print_json({{"atoms", supercell.site_count()},
-              {"runs", displaced_runs},
-              {"strained", strained_runs},
-              {"reference", reference},
-              {"image_distance_A", image_distance(supercell.cell)},
-              {"warnings", warnings}});
+  console.result({{"atoms", supercell.site_count()},
+                  {"runs", displaced_runs},
+                  {"strained", strained_runs},
+                  {"reference", reference},
+                  {"image_distance_A", image_distance(supercell.cell)},
+                  {"warnings", warnings}});
 }
 
 Setter within(double& target, double lowest, double highest) {
@@ -249,7 +249,7 @@ Command displace_command() {
             flag(a->no_symmetry)},
            {"--turned", "", "also turned so that x and y lie along z, for whole tensors",
             flag(a->turned)}}),
-      [a] { run(*a); }};
+      [a](Console& console) { run(*a, console); }};
 }
 
 }  // namespace sldparam::cli

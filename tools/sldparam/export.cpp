@@ -20,8 +20,8 @@ struct Arguments {
   std::filesystem::path output;
 };
 
-void run(const Arguments& arguments) {
-  const Parameters parameters = arguments.input.read_and_report();
+void run(const Arguments& arguments, Console& console) {
+  const Parameters parameters = arguments.input.read_and_report(console);
   const Export result = export_parameters(parameters, arguments.target);
   const bool into_folder =
       result.is_folder || is_directory(arguments.output) || !arguments.output.has_filename();
@@ -34,15 +34,15 @@ void run(const Arguments& arguments) {
   }
   detail::write_all_atomically(files);
   if (arguments.input.json) {
-    return print_json({{"files", names},
-                       {"notes", result.notes},
-                       {"fit_error_meV", or_null(result.fit_error)},
-                       {"models", parameters.provenance.models},
-                       {"warnings", parameters.provenance.warnings}});
+    return console.result({{"files", names},
+                           {"notes", result.notes},
+                           {"fit_error_meV", or_null(result.fit_error)},
+                           {"models", parameters.provenance.models},
+                           {"warnings", parameters.provenance.warnings}});
   }
-  print_models(parameters.provenance);
-  print_labelled("note", result.notes);
   print_labelled("wrote", names);
+  print_labelled("note", result.notes);
+  print_models(parameters.provenance);
 }
 
 }  // namespace
@@ -61,7 +61,7 @@ Command export_command() {
                 Option::Arity::single, true},
                {"-o,--output", "PATH", "a file for the first four targets, a folder for the others",
                 text(a->output), Option::Arity::single, true}}),
-          [a] { run(*a); }};
+          [a](Console& console) { run(*a, console); }};
 }
 
 }  // namespace sldparam::cli

@@ -12,7 +12,9 @@ Command info_command() {
           "Summarise an input or a parameter file, and write nothing",
           {"sldparam info Fe.sld.h5", "sldparam info Fe_jxc.out --json"},
           input->with({}),
-          [input] { print_summary(input->read(), input->json, std::nullopt); }};
+          [input](Console& console) {
+            print_summary(console, input->read(console), input->json, std::nullopt);
+          }};
 }
 
 }  // namespace sldparam::cli

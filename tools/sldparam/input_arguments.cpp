@@ -5,7 +5,6 @@
 
 #include "sldparam/analysis/diagnosis.hpp"
 #include "sldparam/detail/fields.hpp"
-#include "sldparam/text_output.hpp"
 
 namespace sldparam::cli {
 namespace {
@@ -158,17 +157,46 @@ std::vector<Option> InputArguments::with(std::vector<Option> own) {
 }
 
 std::string InputArguments::stem() const {
+  if (path.empty()) return "parameters";
   if (is_directory(path)) return canonical(path).filename().string();
   const bool has_two_endings = path.extension() == ".gz" || path.extension() == ".h5";
   return (has_two_endings ? path.stem() : path).stem().string();
 }
 
-Parameters InputArguments::read_and_report() const {
-  Parameters parameters = read();
+Parameters InputArguments::read(Console& console) const {
+  const Parameters* given = console.given_input();
+  return given != nullptr ? with_options(*given, options) : read_input(path, options);
+}
+
+void report_findings(Console& console, const Provenance& provenance,
+                     const std::vector<Topic>& unrelated) {
+  std::size_t others = 0;
+  for (const Finding& finding : provenance.all_findings()) {
+    if (finding.severity != Severity::warning) continue;
+    if (std::ranges::count(unrelated, finding.topic) > 0) {
+      ++others;
+    } else {
+      console.remark("warning", {finding.text});
+    }
+  }
+  const auto counted = [](std::size_t count, const char* noun) {
+    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+  };
+  if (provenance.assumptions.empty() && others == 0) return;
+  console.remark("assumed", {fmt::format("`sldparam info` lists {}{}",
+                                         counted(provenance.assumptions.size(), "assumption"),
+                                         others == 0 ? " about this input"
+                                                     : ", and " + counted(others, "warning") +
+                                                           " about other quantities")});
+}
+
+Parameters InputArguments::read_and_report(Console& console,
+                                           const std::vector<Topic>& unrelated) const {
+  Parameters parameters = read(console);
   parameters.provenance =
       diagnosed(parameters, check_couplings(parameters.crystal, parameters.couplings,
                                             whole_space_group(parameters.crystal)));
-  print_remarks(parameters.provenance);
+  report_findings(console, parameters.provenance, unrelated);
   return parameters;
 }
 

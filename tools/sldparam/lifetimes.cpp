@@ -80,20 +80,18 @@ void print_rates(const Json& rates, const std::string& header,
   }
 }
 
-void run(const Arguments& arguments) {
-  const Parameters parameters = arguments.input.read_and_report();
+void run(const Arguments& arguments, Console& console) {
+  const Parameters parameters = arguments.input.read_and_report(console);
   const auto& plot = arguments.path.plot;
   if (plot) detail::require_not_input(*plot, parameters.provenance.input_paths());
   const bool json = arguments.input.json;
   std::vector<PathPoint> path = arguments.path.sampled(parameters.crystal);
   if (!json && !plot && arguments.table != Table::path) path.clear();
-  const Json result = lifetimes_json(parameters, path, arguments.waves, arguments.settings);
+  const Json result =
+      lifetimes_json(parameters, path, arguments.waves, arguments.settings, console);
 
-  const bool csv = arguments.table != Table::constants;
-  std::FILE* remarks = json || csv ? stderr : stdout;
-  print_labelled(remarks, "MODEL", parameters.provenance.models);
   if (json || result["parts"].is_null()) {
-    if (json) print_json(result);
+    if (json) console.result(result);
   } else if (arguments.table == Table::path) {
     print_rates(result, path_header, [&](std::size_t n) { return path_columns(result, n); });
   } else if (arguments.table == Table::zone) {
@@ -105,7 +103,12 @@ void run(const Arguments& arguments) {
   } else {
     print_constants(result);
   }
-  print_labelled(remarks, "note", result["notes"].get<std::vector<std::string>>());
+  const auto remark = [&](const std::string& label, const std::vector<std::string>& items) {
+    if (json || arguments.table != Table::constants) return console.remark(label, items);
+    print_labelled(label, items);
+  };
+  remark("MODEL", parameters.provenance.models);
+  remark("note", result["notes"].get<std::vector<std::string>>());
   if (plot) write_page(*plot, arguments.input.path, {{"lifetimes", result}});
 }
 
@@ -128,7 +131,7 @@ Command lifetimes_command() {
                 [a](const std::string&) { a->settings.options.use_symmetry = false; }},
                {"--threads", "N", "default: all cores",
                 [](const std::string& value) { sldsim::set_thread_count(to_count(value)); }}})))),
-          [a] { run(*a); }};
+          [a](Console& console) { run(*a, console); }};
 }
 
 }  // namespace sldparam::cli

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 
-#include "common/progress_bar.hpp"
 #include "sldparam/analysis/decomposition.hpp"
 #include "sldparam/analysis/virtual_crystal.hpp"
 #include "sldparam/wave_arguments.hpp"
@@ -175,7 +174,7 @@ void add_caveats(Json& notes, const Parameters& parameters, const Known& known,
 }  // namespace
 
 Json lifetimes_json(const Parameters& parameters, const std::vector<PathPoint>& path,
-                    const WaveSettings& waves, const LifetimeSettings& settings) {
+                    const WaveSettings& waves, const LifetimeSettings& settings, Console& console) {
   sldsim::LifetimeOptions options = settings.options;
   Json result{{"temperature_K", options.temperatures[0]}};
   for (const char* key : constant_keys) result[key] = nullptr;
@@ -191,11 +190,11 @@ Json lifetimes_json(const Parameters& parameters, const std::vector<PathPoint>& 
     return result;
   }
 
-  ProgressBar bar;
+  const auto bar = console.start_progress();
   std::string stage;
   options.direction = waves.direction;
   options.field = waves.field;
-  options.progress = [&](double done) { bar.update(done, stage); };
+  options.progress = [&](double done) { bar->update(done, stage); };
   const sldsim::Lifetimes lifetimes(sldsim::without(parameters, waves.left_out), options);
   const Known known{sldsim::known_parts(parameters.couplings), lifetimes.magnons_have_spin()};
   const int sites = parameters.crystal.site_count();

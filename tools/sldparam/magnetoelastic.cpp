@@ -180,7 +180,7 @@ void print_constants(const ContinuumModel& model, bool is_two_site, bool is_tota
   const CubicConstants& c = *model.constants;
   const CubicConstants& on_site = *model.on_site;
   const PrintedConstants& printed = *model.printed;
-  fmt::print("\nMagneto-elastic constants {:>11} {:>13} {:>13} {:>17}\n", "total", "on-site",
+  fmt::print("Magneto-elastic constants {:>11} {:>13} {:>13} {:>17}\n", "total", "on-site",
              "two-site", "printed formula");
   const auto b_row = [&](const char* name, double total, double own, double formula) {
     const char* mark =
@@ -261,8 +261,8 @@ void print_convergence(const std::vector<RangeStep>& steps, std::size_t most) {
 
 void print_text(const ContinuumModel& model, const Parameters& parameters,
                 const Arguments& arguments) {
-  print_rigid(model);
   if (!model.tensors) {
+    print_rigid(model);
     print_error_table(constants_with_errors(parameters));
     fmt::print(
         "\nB1, B2, A1, A2, A3 and D are not available: they need spin-lattice tensors of all three "
@@ -281,8 +281,9 @@ void print_text(const ContinuumModel& model, const Parameters& parameters,
         if_available(model.uniaxial), megapascal);
   print_relaxed(model);
   print_strain_response(model, curie_pressure_slope(parameters));
-  fmt::print("Exchange stress: {}\n",
+  fmt::print("Exchange stress: {}\n\n",
              matrix_text((1 / megapascal) * t.exchange_stress, 1e-5, "MPa"));
+  print_rigid(model);
   const bool is_whole_sum =
       !parameters.estimates.empty() || parameters.provenance.has(Topic::b_from_energies);
   if (!is_noise && (arguments.convergence || !is_whole_sum))
@@ -300,19 +301,18 @@ void print_text(const ContinuumModel& model, const Parameters& parameters,
     print_tensor("Relaxed B_s", strain_part(model.relaxed->tensors.b), t.b, "Pa");
 }
 
-void run(const Arguments& arguments) {
-  const Parameters parameters = arguments.input.read_and_report();
+void run(const Arguments& arguments, Console& console) {
+  const Parameters parameters = arguments.input.read_and_report(console);
   const ContinuumModel model = continuum_model(parameters);
   if (arguments.input.json) {
     if (!model.tensors)
-      print_labelled(
-          stderr, "missing",
-          {std::string("the magneto-elastic constants are not available: ") + how_to_get_slc});
-    print_json(model_json(model, parameters));
+      console.remark("missing", {std::string("the magneto-elastic constants are not available: ") +
+                                 how_to_get_slc});
+    console.result(model_json(model, parameters));
     return;
   }
-  print_models(parameters.provenance);
   print_text(model, parameters, arguments);
+  print_models(parameters.provenance);
 }
 
 }  // namespace
@@ -332,7 +332,7 @@ Command magnetoelastic_command() {
           {{"--tensors", "", "list the strain and rotation parts of B, A and D", flag(a->tensors)},
            {"--convergence", "", "list every range, not only the last four",
             flag(a->convergence)}}),
-      [a] { run(*a); }};
+      [a](Console& console) { run(*a, console); }};
 }
 
 }  // namespace sldparam::cli

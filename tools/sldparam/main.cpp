@@ -14,8 +14,5 @@ int main(int argc, char** argv) {
   using namespace sldparam::cli;
   return run_program(
       "sldparam", "From ab initio exchange tensors to spin-lattice and magneto-elastic parameters",
-      {convert_command(), compute_command(), info_command(), decompose_command(),
-       magnetoelastic_command(), check_command(), spectrum_command(), lifetimes_command(),
-       report_command(), export_command(), displace_command(), differentiate_command()},
-      argc, argv);
+      all_commands(), argc, argv);
 }

@@ -16,12 +16,13 @@ void require_parameter_output(const std::filesystem::path& output) {
   }
 }
 
-void write_and_summarize(const Parameters& parameters, const std::filesystem::path& output,
-                         bool json) {
+void write_and_summarize(Console& console, const Parameters& parameters,
+                         const std::filesystem::path& output, bool json) {
   detail::require_not_input(output, parameters.provenance.input_paths());
   require_parameter_output(output);
   write_parameter_file(parameters, output);
-  print_summary(parameters, json, output);
+  console.keep(parameters);
+  print_summary(console, parameters, json, output);
 }
 
 }  // namespace sldparam::cli

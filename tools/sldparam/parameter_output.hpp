@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "common/console.hpp"
 #include "sldparam/model/parameters.hpp"
 
 namespace sldparam::cli {
@@ -10,7 +11,7 @@ namespace sldparam::cli {
 void require_parameter_output(const std::filesystem::path& output);
 
 /// Writes the parameter file, and prints its summary.
-void write_and_summarize(const Parameters& parameters, const std::filesystem::path& output,
-                         bool json);
+void write_and_summarize(Console& console, const Parameters& parameters,
+                         const std::filesystem::path& output, bool json);
 
 }  // namespace sldparam::cli

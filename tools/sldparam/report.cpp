@@ -20,7 +20,7 @@ struct Arguments {
 };
 
 // The page should come within seconds, and whatever the state of the couplings.
-Json quick_lifetimes(const Parameters& parameters, const Arguments& arguments) {
+Json quick_lifetimes(const Parameters& parameters, const Arguments& arguments, Console& console) {
   const auto only_note = [](const std::string& note) { return Json{{"notes", {note}}}; };
   LifetimeSettings settings = arguments.lifetimes;
   const int sites = parameters.crystal.site_count();
@@ -30,14 +30,14 @@ Json quick_lifetimes(const Parameters& parameters, const Arguments& arguments) {
   settings.path_mesh = settings.path_mesh.value_or(*settings.mesh);
   try {
     return lifetimes_json(parameters, sample_path(standard_path(parameters.crystal), 8),
-                          arguments.waves, settings);
+                          arguments.waves, settings, console);
   } catch (const Error& error) {
     return only_note(fmt::format("lifetimes are not available: {}", error.what()));
   }
 }
 
-void run(const Arguments& arguments) {
-  const Parameters parameters = arguments.input.read_and_report();
+void run(const Arguments& arguments, Console& console) {
+  const Parameters parameters = arguments.input.read_and_report(console);
   const auto output = arguments.output.value_or(arguments.input.stem() + ".html");
   detail::require_not_input(output, parameters.provenance.input_paths());
   write_page(
@@ -48,8 +48,8 @@ void run(const Arguments& arguments) {
        {"check", check_json(parameters)},
        {"spectrum", spectrum_json(parameters, sample_path(standard_path(parameters.crystal), 30),
                                   arguments.waves, SpectrumExtras::affordable(parameters.crystal))},
-       {"lifetimes", quick_lifetimes(parameters, arguments)}});
-  if (arguments.input.json) return print_json({{"output", output.string()}});
+       {"lifetimes", quick_lifetimes(parameters, arguments, console)}});
+  if (arguments.input.json) return console.result({{"output", output.string()}});
   print_labelled("wrote", {output.string()});
 }
 
@@ -57,7 +57,8 @@ void run(const Arguments& arguments) {
 
 void write_page(const std::filesystem::path& output, const std::filesystem::path& input,
                 Json data) {
-  write_report_page(output, input.filename().string(), std::move(data), assets::report_script);
+  write_report_page(output, (input.empty() ? output.stem() : input.filename()).string(),
+                    std::move(data), assets::report_script);
 }
 
 Command report_command() {
@@ -68,7 +69,7 @@ Command report_command() {
           a->input.with(a->waves.with(a->lifetimes.with(
               {{"-o,--output", "FILE",
                 "default: the input's name with .html, in the current folder", text(a->output)}}))),
-          [a] { run(*a); }};
+          [a](Console& console) { run(*a, console); }};
 }
 
 }  // namespace sldparam::cli

@@ -7,9 +7,9 @@
 #include "sldparam/analysis/phonons.hpp"
 #include "sldparam/analysis/virtual_crystal.hpp"
 #include "sldparam/commands.hpp"
+#include "sldparam/detail/interruption.hpp"
 #include "sldparam/detail/output_file.hpp"
 #include "sldparam/input_arguments.hpp"
-#include "sldparam/text_output.hpp"
 #include "sldparam/wave_arguments.hpp"
 #include "sldsim/modes.hpp"
 
@@ -108,6 +108,7 @@ void add_spin_bands(Json& bands, const Parameters& parameters, const std::vector
                                   waves.field);
   double lowest = 0;
   for (const PathPoint& point : path) {
+    detail::stop_if_interrupted();
     const auto magnons = modes.magnons(point.wave_vector);
     const auto hybrid = modes.hybrid(point.wave_vector);
     add_row(bands["magnons_THz"], magnons, [](const Mode& mode) { return mode.frequency; });
@@ -218,8 +219,8 @@ void print_densities(const Json& densities) {
   }
 }
 
-void run(const Arguments& arguments) {
-  const Parameters parameters = arguments.input.read_and_report();
+void run(const Arguments& arguments, Console& console) {
+  const Parameters parameters = arguments.input.read_and_report(console);
   const auto& plot = arguments.path.plot;
   if (plot) detail::require_not_input(*plot, parameters.provenance.input_paths());
   SpectrumExtras extras;
@@ -240,10 +241,10 @@ void run(const Arguments& arguments) {
   if (arguments.table == Table::crossings && bands["crossings"].is_null() && !arguments.input.json)
     throw Error("avoided crossings are not available",
                 "they need moments, a lattice and spin-lattice tensors");
-  print_labelled(stderr, "MODEL", parameters.provenance.models);
-  print_labelled(stderr, "note", bands["notes"].get<std::vector<std::string>>());
+  console.remark("MODEL", parameters.provenance.models);
+  console.remark("note", bands["notes"].get<std::vector<std::string>>());
   if (plot) write_page(*plot, arguments.input.path, {{"spectrum", bands}});
-  if (arguments.input.json) return print_json(bands);
+  if (arguments.input.json) return console.result(bands);
   if (arguments.table == Table::crossings) return print_crossings(bands["crossings"]);
   if (arguments.table == Table::densities) return print_densities(bands["densities"]);
   print_bands(bands);
@@ -268,6 +269,7 @@ Json spectrum_json(const Parameters& parameters, const std::vector<PathPoint>& p
   bands["densities"] = {{"magnons", nullptr}, {"phonons", nullptr}};
   const auto constants = force_constants(crystal, parameters.lattice);
   for (const PathPoint& point : path) {
+    detail::stop_if_interrupted();
     if (has_masses && !constants.empty())
       bands["phonons_THz"].push_back(phonon_frequencies(crystal, constants, point.wave_vector));
   }
@@ -323,7 +325,7 @@ Command spectrum_command() {
           {{"--table", "KIND", "the CSV table: bands (the default), crossings or densities", table},
            {"--mesh", "N", "divisions of the zone for the densities (default 32 for one site)",
             mesh}}))),
-      [a] { run(*a); }};
+      [a](Console& console) { run(*a, console); }};
 }
 
 }  // namespace sldparam::cli

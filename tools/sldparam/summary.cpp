@@ -186,7 +186,7 @@ std::string rpa_text(const RpaTemperature& rpa) {
   return text;
 }
 
-void print_text(const Parameters& p, const Summary& summary) {
+void print_inputs(const Parameters& p) {
   std::map<std::string, int> of_role;
   for (const InputRecord& input : p.provenance.inputs) {
     if (++of_role[input.role] <= most_inputs_shown)
@@ -197,6 +197,9 @@ void print_text(const Parameters& p, const Summary& summary) {
       print_labelled(
           "read", {fmt::format("{}: {} more (--json lists all)", role, count - most_inputs_shown)});
   }
+}
+
+void print_text(const Parameters& p, const Summary& summary) {
   print_crystal(p.crystal, summary.group);
   print_labelled("convention", {std::string(hamiltonian_convention)});
   print_labelled(
@@ -222,13 +225,10 @@ void print_text(const Parameters& p, const Summary& summary) {
                   (printed ? fmt::format(" (the log prints {:.1f} K)", *printed) : "") +
                   (is_unstable ? ", but the order is UNSTABLE; no RPA" : "")});
   if (!is_unstable) print_labelled("RPA", {rpa_text(summary.rpa)});
-  const auto tested = std::ranges::count_if(
-      summary.checks, [](const CheckResult& check) { return check.size.has_value(); });
-  const auto failed = std::ranges::count_if(summary.checks, &CheckResult::failed);
-  print_labelled("checks",
-                 {fmt::format("{} pass, {} fail, {} cannot be tested (sldparam check)",
-                              tested - failed, failed, std::ssize(summary.checks) - tested)});
+  print_labelled("checks", {checks_tally(summary.checks) + " (sldparam check)"});
   if (!p.lattice.empty()) print_labelled("lattice", {p.lattice.description});
+  fmt::print("\n");
+  print_inputs(p);
   print_models(p.provenance);
   print_labelled("assumed", p.provenance.assumptions);
   if (p.couplings.pairs.empty())
@@ -248,13 +248,21 @@ Json info_json(const Parameters& parameters) {
   return summary_json(parameters, Summary(parameters));
 }
 
-void print_summary(const Parameters& parameters, bool json,
+std::string checks_tally(const std::vector<CheckResult>& checks) {
+  const auto tested = std::ranges::count_if(
+      checks, [](const CheckResult& check) { return check.size.has_value(); });
+  const auto failed = std::ranges::count_if(checks, &CheckResult::failed);
+  return fmt::format("{} pass, {} fail, {} cannot be tested", tested - failed, failed,
+                     std::ssize(checks) - tested);
+}
+
+void print_summary(Console& console, const Parameters& parameters, bool json,
                    const std::optional<std::filesystem::path>& written) {
   const Summary summary(parameters);
   if (json) {
     Json object = summary_json(parameters, summary);
     if (written) object["output"] = written->string();
-    print_json(object);
+    console.result(object);
     return;
   }
   print_text(parameters, summary);

@@ -2,12 +2,17 @@
 
 #include <optional>
 
+#include "common/console.hpp"
+#include "sldparam/analysis/checks.hpp"
 #include "sldparam/model/parameters.hpp"
 
 namespace sldparam::cli {
 
 /// What `convert` and `info` print: one screen of text, or JSON.
-void print_summary(const Parameters& parameters, bool json,
+void print_summary(Console& console, const Parameters& parameters, bool json,
                    const std::optional<std::filesystem::path>& written);
+
+/// "2 pass, 0 fail, 6 cannot be tested"
+std::string checks_tally(const std::vector<CheckResult>& checks);
 
 }  // namespace sldparam::cli

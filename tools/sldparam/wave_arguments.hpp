@@ -3,6 +3,7 @@
 // What `spectrum`, `lifetimes` and `report` share.
 
 #include "common/command_line.hpp"
+#include "common/console.hpp"
 #include "common/json.hpp"
 #include "sldparam/analysis/band_path.hpp"
 #include "sldsim/lifetimes.hpp"
@@ -67,7 +68,7 @@ inline constexpr std::array constant_keys{"g_mp_W_per_m3K", "angular_momentum_ra
 /// The values are null, with a note, if the parameters lack something. An unstable mode is an
 /// error.
 Json lifetimes_json(const Parameters& parameters, const std::vector<PathPoint>& path,
-                    const WaveSettings& waves, const LifetimeSettings& settings);
+                    const WaveSettings& waves, const LifetimeSettings& settings, Console& console);
 
 /// Writes a page that draws those of the commands' results that `data` has.
 void write_page(const std::filesystem::path& output, const std::filesystem::path& input, Json data);

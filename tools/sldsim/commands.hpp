@@ -1,6 +1,7 @@
 #pragma once
 
 #include "common/command_line.hpp"
+#include "common/console.hpp"
 #include "sldsim/run_config.hpp"
 
 namespace sldsim::cli {
@@ -12,6 +13,10 @@ Command energy_command();
 Command spectrum_command();
 Command sweep_command();
 Command report_command();
+
+inline std::vector<Command> all_commands() {
+  return {run_command(), sweep_command(), energy_command(), spectrum_command(), report_command()};
+}
 
 /// The run file and the options that `run`, `sweep` and `energy` share.
 struct RunArguments {

@@ -13,7 +13,7 @@ void print_tensor(const char* title, const Mat3& tensor) {
     fmt::print("  {:14.6e} {:14.6e} {:14.6e}\n", row.x, row.y, row.z);
 }
 
-void execute(const RunArguments& arguments) {
+void execute(const RunArguments& arguments, Console& console) {
   const RunConfig config = arguments.read();
   Simulation simulation(config);
   const Observables observed = simulation.observe();
@@ -46,7 +46,7 @@ void execute(const RunArguments& arguments) {
                 {"stress", stress}};
     if (observed.strain) result["strain"] = *observed.strain;
     if (observed.magnetostriction) result["magnetostriction"] = *observed.magnetostriction;
-    sldparam::print_json(result);
+    console.result(result);
     return;
   }
   fmt::print("{} atoms, in {}\n", simulation.atom_count(),
@@ -72,7 +72,7 @@ Command energy_command() {
           "Print the energy, forces, fields and stress of a run's initial state",
           {"sldsim energy run.toml", "sldsim energy run.toml --set initial.state=end.xyz --json"},
           arguments->options(),
-          [arguments] { execute(*arguments); }};
+          [arguments](Console& console) { execute(*arguments, console); }};
 }
 
 }  // namespace sldsim::cli

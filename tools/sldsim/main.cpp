@@ -2,8 +2,5 @@
 #include "sldsim/launch.hpp"
 
 int main(int argc, char** argv) {
-  using namespace sldsim::cli;
-  return launch(
-      {run_command(), sweep_command(), energy_command(), spectrum_command(), report_command()},
-      argc, argv);
+  return sldsim::cli::launch(sldsim::cli::all_commands(), argc, argv);
 }

@@ -65,7 +65,7 @@ std::vector<fs::path> describe_study(const fs::path& path, const Arguments& argu
   return found;
 }
 
-void execute(const Arguments& arguments) {
+void execute(const Arguments& arguments, Console& console) {
   Json page{{"run_file", nullptr},
             {"models", Json::array()},
             {"warnings", Json::array()},
@@ -93,7 +93,7 @@ void execute(const Arguments& arguments) {
   files.insert(files.end(), arguments.inputs.begin(), arguments.inputs.end());
   sldparam::detail::require_not_input(output, files);
   write_report_page(output, first.filename().string(), std::move(page), assets::run_report_script);
-  if (arguments.json) return sldparam::print_json({{"output", output.string()}});
+  if (arguments.json) return console.result({{"output", output.string()}});
   fmt::print("wrote {}\n", output.string());
 }
 
@@ -111,7 +111,7 @@ Command report_command() {
            {"-o,--output", "FILE", "default: the first name with .html, in the current folder",
             text(a->output)},
            {"--json", "", "print one JSON object", flag(a->json)}},
-          [a] { execute(*a); }};
+          [a](Console& console) { execute(*a, console); }};
 }
 
 }  // namespace sldsim::cli

@@ -1,9 +1,8 @@
 #include "sldsim/run.hpp"
 
 #include "common/json.hpp"
-#include "common/progress_bar.hpp"
+#include "common/labelled_text.hpp"
 #include "sldsim/commands.hpp"
-#include "sldsim/stop_signals.hpp"
 
 namespace sldsim::cli {
 namespace {
@@ -25,7 +24,6 @@ const char* angular_momentum_leak(const RunConfig& config) {
 void print_summary(const RunConfig& config, const RunSummary& summary) {
   const bool reduced = config.paper_cube.has_value();
   const auto atoms = static_cast<double>(summary.atoms);
-  for (const std::string& model : summary.models) fmt::print("MODEL  {}\n", model);
   if (config.run.integrator == Scheme::monte_carlo) {
     return fmt::print("{} atoms, {} steps of Monte Carlo, in {:.1f} s ({:.3g} atom-steps/s)\n",
                       summary.atoms, summary.steps, summary.seconds, summary.atom_steps_per_second);
@@ -90,31 +88,33 @@ Json summary_json(const RunConfig& config, const RunSummary& summary,
 }
 
 RunSummary run_with_progress(const RunConfig& config, bool resume,
-                             std::vector<std::string>& warnings) {
-  sldparam::cli::ProgressBar bar;
+                             std::vector<std::string>& warnings, Console& console) {
+  const auto bar = console.start_progress();
   const auto show = [&, total = config.run.steps](std::int64_t step) {
-    if (bar.is_due())
-      bar.update(static_cast<double>(step) / static_cast<double>(total),
-                 fmt::format("step {}/{}", step, total));
+    if (bar->is_due())
+      bar->update(static_cast<double>(step) / static_cast<double>(total),
+                  fmt::format("step {}/{}", step, total));
   };
-  const auto warn = [&](const std::string& warning) { bar.warn(warnings.emplace_back(warning)); };
+  const auto warn = [&](const std::string& warning) { bar->warn(warnings.emplace_back(warning)); };
   if (config.sweep) warn("[sweep] has no effect on one run: `sldsim sweep` runs its points");
-  return run(config, {resume, show, warn, stop_is_requested, catch_stop_signals});
+  return run(config, {resume, show, warn, [&] { return console.stop_is_requested(); },
+                      [&] { console.defer_stops(); }});
 }
 
-void execute(const Arguments& arguments) {
+void execute(const Arguments& arguments, Console& console) {
   const RunConfig config = arguments.run.read();
   std::vector<std::string> warnings;
-  const RunSummary summary = run_with_progress(config, arguments.resume, warnings);
+  const RunSummary summary = run_with_progress(config, arguments.resume, warnings, console);
   if (summary.stopped_at_checkpoint) {
     throw sldparam::Error(fmt::format("stopped by a signal at step {}; the checkpoint is {}",
                                       summary.steps, summary.stopped_at_checkpoint->string()),
                           "repeat the command with --resume");
   }
   if (arguments.run.json) {
-    sldparam::print_json(summary_json(config, summary, warnings));
+    console.result(summary_json(config, summary, warnings));
   } else {
     print_summary(config, summary);
+    print_labelled("MODEL", summary.models);
   }
 }
 
@@ -130,7 +130,7 @@ Command run_command() {
       "Run spin-lattice dynamics",
       {"sldsim run run.toml", "sldsim run run.toml --set run.steps=100000 --threads 2 --resume"},
       options,
-      [arguments] { execute(*arguments); }};
+      [arguments](Console& console) { execute(*arguments, console); }};
 }
 
 }  // namespace sldsim::cli

@@ -63,14 +63,16 @@ void write_spectra(const Arguments& arguments, const std::vector<std::string>& n
   sldparam::detail::write_atomically(*arguments.output, text);
 }
 
-void execute(const Arguments& arguments) {
+void execute(const Arguments& arguments, Console& console) {
   const auto table = read_observables(arguments.path);
   const auto column = [&](const std::string& name) -> const std::vector<double>& {
     if (table.contains(name)) return table.at(name);
     for (const auto& [key, values] : table)
       if (sldparam::detail::lower_case(key) == sldparam::detail::lower_case(name)) return values;
+    std::vector<std::string> choices;
+    for (const auto& [key, values] : table) choices.push_back(key);
     throw Error({arguments.path.string()}, "there is no column '" + name + "' of numbers",
-                "choose one of the file's header with --column");
+                fmt::format("give --column one of {}", fmt::join(choices, ", ")));
   };
   const Rows rows = evenly_spaced_rows(column("time"), arguments);
   const auto names = arguments.columns.empty() ? std::vector<std::string>{"my"} : arguments.columns;
@@ -98,7 +100,7 @@ void execute(const Arguments& arguments) {
   }
   if (arguments.output) write_spectra(arguments, names, spectra);
   if (arguments.json)
-    return sldparam::print_json(
+    return console.result(
         {{"peaks", found}, {"omega_resolution", resolution}, {"omega_limit", nyquist}});
   fmt::print(
       "{}With times in ps, omega/2pi is in THz. Peaks closer than {:.2e} in omega merge.\n"
@@ -123,7 +125,7 @@ Command spectrum_command() {
            {"--from", "TIME", "skip the rows before this time", number(a->from)},
            {"-o,--output", "FILE", "write the whole amplitude spectrum as CSV", text(a->output)},
            {"--json", "", "print one JSON object", flag(a->json)}},
-          [a] { execute(*a); }};
+          [a](Console& console) { execute(*a, console); }};
 }
 
 }  // namespace sldsim::cli

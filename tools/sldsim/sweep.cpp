@@ -4,10 +4,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/progress_bar.hpp"
+#include "common/labelled_text.hpp"
 #include "sldsim/commands.hpp"
 #include "sldsim/simulation.hpp"
-#include "sldsim/stop_signals.hpp"
 #include "sldsim/sweep_json.hpp"
 
 namespace sldsim::cli {
@@ -118,25 +117,26 @@ void print_transitions(const SweepSummary& summary) {
   }
 }
 
-SweepSummary sweep_with_progress(const Arguments& arguments, std::vector<std::string>& warnings) {
-  ProgressBar bar;
+SweepSummary sweep_with_progress(const Arguments& arguments, std::vector<std::string>& warnings,
+                                 Console& console) {
+  const auto bar = console.start_progress();
   bool is_running = false;
   const auto show = [&](double done, std::size_t finished, std::size_t points) {
-    if (!std::exchange(is_running, true)) catch_stop_signals();
-    if (bar.is_due()) bar.update(done, fmt::format("{}/{} points", finished, points));
+    if (!std::exchange(is_running, true)) console.defer_stops();
+    if (bar->is_due()) bar->update(done, fmt::format("{}/{} points", finished, points));
   };
-  const auto warn = [&](const std::string& warning) { bar.warn(warnings.emplace_back(warning)); };
+  const auto warn = [&](const std::string& warning) { bar->warn(warnings.emplace_back(warning)); };
   if (arguments.run.threads > 0) set_thread_count(arguments.run.threads);
   return run_sweep(arguments.run.path, arguments.run.overrides,
-                   {arguments.resume, show, warn, stop_is_requested});
+                   {arguments.resume, show, warn, [&] { return console.stop_is_requested(); }});
 }
 
-void execute(const Arguments& arguments) {
+void execute(const Arguments& arguments, Console& console) {
   std::vector<std::string> warnings;
-  const SweepSummary summary = sweep_with_progress(arguments, warnings);
+  const SweepSummary summary = sweep_with_progress(arguments, warnings, console);
   const auto& points = summary.table.points;
   const auto finished = std::ranges::count_if(points, &SweepPoint::is_finished);
-  if (stop_is_requested() && finished < std::ssize(points))
+  if (console.stop_is_requested() && finished < std::ssize(points))
     throw sldparam::Error(fmt::format("stopped by a signal; {} holds {} of {} points",
                                       summary.output.string(), finished, points.size()),
                           "repeat the command with --resume");
@@ -146,13 +146,13 @@ void execute(const Arguments& arguments) {
                  {"seconds", summary.seconds},
                  {"models", summary.models},
                  {"warnings", warnings}});
-    return sldparam::print_json(json);
+    return console.result(json);
   }
-  for (const std::string& model : summary.models) fmt::print("MODEL  {}\n", model);
   print_table(summary.table);
   print_transitions(summary);
   fmt::print("{} points in {:.1f} s. {} holds all means.\n", points.size(), summary.seconds,
              summary.output.string());
+  print_labelled("MODEL", summary.models);
 }
 
 }  // namespace
@@ -195,7 +195,7 @@ Command sweep_command() {
            "sldsim sweep run.toml --set sweep.key=thermostat.temperature "
            "--set 'sweep.values=[100, 200, 300]'"},
           options,
-          [arguments] { execute(*arguments); }};
+          [arguments](Console& console) { execute(*arguments, console); }};
 }
 
 }  // namespace sldsim::cli

@@ -5,6 +5,8 @@
 #include <numbers>
 #include <utility>
 
+#include "sldparam/detail/interruption.hpp"
+
 namespace sldparam {
 namespace {
 
@@ -100,6 +102,7 @@ std::optional<ZoneAverage> zone_average(const ExchangeNetwork& network, const de
   for (const ZonePoint& first : first_axis) {
     const ComplexArray plane = plane_at(network, local, first);
     for (const ZonePoint& second : second_axis) {
+      detail::stop_if_interrupted();
       sum_with_phases(plane, second, line);
       for (const ZonePoint& third : third_axis) {
         sum_with_phases(line, third, matrix);

@@ -12,6 +12,7 @@
 #include <fstream>
 
 #include "sldparam/detail/fields.hpp"
+#include "sldparam/detail/interruption.hpp"
 
 namespace sldparam::detail {
 namespace {
@@ -137,6 +138,7 @@ std::string read_bytes(const std::filesystem::path& path) {
 }
 
 TextFile TextFile::load(const std::filesystem::path& path) {
+  stop_if_interrupted();
   return from_bytes(path, read_bytes(path));
 }
 

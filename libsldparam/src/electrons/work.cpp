@@ -7,6 +7,7 @@
 #include <exception>
 #include <mutex>
 
+#include "sldparam/detail/interruption.hpp"
 #include "sldparam/detail/memory.hpp"
 
 namespace sldparam::electrons {
@@ -39,6 +40,7 @@ void Work::run(int count, const std::function<void(int)>& task) const {
   for (int n = 0; n < count; ++n) {
     if (failed) continue;
     try {
+      detail::stop_if_interrupted();
       task(n);
       const std::lock_guard lock(mutex);
       if (progress_) progress_(stage_, static_cast<double>(++done) / count);

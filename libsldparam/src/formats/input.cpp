@@ -43,8 +43,9 @@ struct Leftovers {
   std::optional<fs::path> energies = {};
 };
 
-Leftovers read_saved(const fs::path& path, Parameters& parameters, const Reading& reading,
-                     const MomentSource& supply_moments) {
+// For parameters that were complete before. The path is only for messages.
+Leftovers reopen(const fs::path& path, Parameters& parameters, const Reading& reading,
+                 const MomentSource& supply_moments) {
   const InputOptions& options = reading.options;
   if (options.structure || !options.merge.empty() || options.uppasd_old_dm_sign ||
       options.sign_rule != SignRule::moments ||
@@ -53,11 +54,6 @@ Leftovers read_saved(const fs::path& path, Parameters& parameters, const Reading
     throw Error({path.string()}, "a parameter file has its structure and signs already",
                 "give --structure, --merge and the sign options with the original input");
   }
-  parameters = read_parameter_file(path);
-  const bool hashable = file_size(path) <= detail::largest_text_bytes;
-  parameters.provenance.inputs.push_back(
-      {path.string(), "parameter file",
-       hashable ? detail::sha256_of(detail::read_bytes(path)) : ""});
   const bool lost_state = parameters.provenance.has(Topic::changed_order);
   Crystal given = parameters.crystal;
   apply_crystal_options(given, reading);
@@ -69,6 +65,16 @@ Leftovers read_saved(const fs::path& path, Parameters& parameters, const Reading
   Leftovers leftovers{{}, {}, lost_state ? Crystal{} : state_of_run(parameters.crystal, given)};
   replace_crystal(parameters, std::move(given), reading);
   return leftovers;
+}
+
+Leftovers read_saved(const fs::path& path, Parameters& parameters, const Reading& reading,
+                     const MomentSource& supply_moments) {
+  parameters = read_parameter_file(path);
+  const bool hashable = file_size(path) <= detail::largest_text_bytes;
+  parameters.provenance.inputs.push_back(
+      {path.string(), "parameter file",
+       hashable ? detail::sha256_of(detail::read_bytes(path)) : ""});
+  return reopen(path, parameters, reading, supply_moments);
 }
 
 Leftovers read_text_input(const fs::path& path, Parameters& parameters, const Reading& reading,
@@ -246,6 +252,14 @@ void apply_options(Parameters& parameters, const InputOptions& options) {
 Parameters read_input(const fs::path& path, const InputOptions& options) {
   Parameters parameters = read_any(path, options, {});
   refuse_idle_options(path, options, parameters.provenance);
+  return parameters;
+}
+
+Parameters with_options(Parameters parameters, const InputOptions& options) {
+  const Reading reading{options, parameters.provenance};
+  Leftovers leftovers = reopen({}, parameters, reading, {});
+  complete(parameters, std::move(leftovers), reading);
+  refuse_idle_options({}, options, parameters.provenance);
   return parameters;
 }
 

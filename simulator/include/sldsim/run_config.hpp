@@ -145,7 +145,8 @@ struct RunConfig {
   [[nodiscard]] sldparam::Location where(const std::string& key) const;
 };
 
-/// Each override is "key=value", as in "run.steps=100".
+/// Each override is "key=value", as in "run.steps=100". With an empty path, they are the whole
+/// run.
 RunConfig read_run_file(const std::filesystem::path& path,
                         const std::vector<std::string>& overrides = {});
 

@@ -146,6 +146,18 @@ class Simulation {
   /// work, momentum and angular momentum are booked, and `atoms()` does not include them.
   void set_applied_forces(std::span<const Vec3> forces);
 
+  /// What `observe` gives, as the names and values of a row of the observables file.
+  [[nodiscard]] std::vector<std::pair<std::string, double>> observable_row();
+  /// What `run` would warn of before its first step.
+  [[nodiscard]] std::vector<std::string> warnings() const;
+  /// The edges of the box of cells as rows, strain included.
+  [[nodiscard]] Mat3 box() const;
+  /// That of the atoms, strain included, over which `stress` is the mean.
+  [[nodiscard]] double volume() const;
+  /// In place of `sample.strain`. The atoms keep their displacements, and the work is not booked.
+  /// A run that moves its own box is refused.
+  void set_strain(const Mat3& strain);
+
  private:
   std::unique_ptr<Engine> engine_;
 };

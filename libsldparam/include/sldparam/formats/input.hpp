@@ -78,6 +78,9 @@ struct InputOptions {
 /// companion files, and completes it. What was assumed or is missing is in the result's provenance.
 Parameters read_input(const std::filesystem::path& path, const InputOptions& options = {});
 
+/// What `read_input` would give for a parameter file of these parameters.
+Parameters with_options(Parameters parameters, const InputOptions& options);
+
 /// The names of the formats that `read_input` recognises.
 std::vector<std::string> input_formats();
 

@@ -1,4 +1,4 @@
-#include "sldparam/text_output.hpp"
+#include "common/labelled_text.hpp"
 
 #include <fmt/format.h>
 
@@ -17,13 +17,6 @@ void print_labelled(std::FILE* stream, const std::string& label,
       rest.remove_prefix(std::min(end + 1, rest.size()));
     }
   }
-}
-
-void print_models(const Provenance& provenance) { print_labelled("MODEL", provenance.models); }
-
-void print_remarks(const Provenance& provenance) {
-  print_labelled(stderr, "assumed", provenance.assumptions);
-  print_labelled(stderr, "warning", provenance.warnings);
 }
 
 }  // namespace sldparam::cli

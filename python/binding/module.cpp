@@ -1,0 +1,71 @@
+// The extension sldparam._core. The package around it gives users their interface.
+
+#include "binding/bindings.hpp"
+#include "common/command_line.hpp"
+#include "sldparam/error.hpp"
+#include "sldparam/version.hpp"
+
+namespace sldparam::python {
+namespace {
+
+void set_python_error(const char* type, const std::exception& error) {
+  const py::object kind = py::module_::import("sldparam.errors").attr(type);
+  PyErr_SetObject(kind.ptr(), kind(to_text(error.what())).ptr());
+}
+
+void translate(std::exception_ptr thrown) {
+  try {
+    if (thrown) std::rethrow_exception(std::move(thrown));
+  } catch (const cli::UsageError& error) {
+    set_python_error("UsageError", error);
+  } catch (const Error& error) {
+    set_python_error("Error", error);
+  }
+}
+
+}  // namespace
+
+py::str to_text(std::string_view text) {
+  return py::bytes(text.data(), text.size()).attr("decode")("utf-8", "replace");
+}
+
+py::list to_texts(const std::vector<std::string>& texts) {
+  py::list list;
+  for (const std::string& text : texts) list.append(to_text(text));
+  return list;
+}
+
+py::object to_array(std::span<const double> values, std::vector<py::ssize_t> row_shape,
+                    const char* type) {
+  row_shape.insert(row_shape.begin(), -1);
+  const auto bytes = std::as_bytes(values);
+  const auto numpy = py::module_::import("numpy");
+  const py::object flat =
+      values.empty()
+          ? numpy.attr("empty")(0)
+          : numpy.attr("frombuffer")(py::memoryview::from_memory(bytes.data(), std::ssize(bytes)));
+  return flat.attr("reshape")(row_shape).attr("astype")(type);
+}
+
+std::vector<Vec3> to_vectors(const py::buffer& array) {
+  const py::buffer_info info = array.request();
+  if (info.format != "d" || info.ndim != 2 || info.shape[1] != 3 ||
+      PyBuffer_IsContiguous(info.view(), 'C') == 0)
+    throw py::type_error("expected a contiguous array of doubles with three columns");
+  const auto* values = static_cast<const double*>(info.ptr);
+  std::vector<Vec3> rows(info.shape[0]);
+  for (std::size_t n = 0; n < rows.size(); ++n)
+    rows[n] = {values[3 * n], values[3 * n + 1], values[3 * n + 2]};
+  return rows;
+}
+
+}  // namespace sldparam::python
+
+PYBIND11_MODULE(_core, module) {
+  using namespace sldparam::python;
+  py::register_local_exception_translator(translate);
+  module.attr("version") = std::string(sldparam::version());
+  bind_parameters(module);
+  bind_commands(module);
+  bind_simulation(module);
+}

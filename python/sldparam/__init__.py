@@ -1,0 +1,74 @@
+"""From ab initio magnetism to spin-lattice dynamics and magneto-elasticity.
+
+The functions are the commands of the program `sldparam`, and their keywords are its options.
+Each returns what the command prints with --json, with NumPy arrays for lists of numbers.
+
+    iron = sldparam.read_input("kkr.out", elastic=[243.1, 138.1, 121.9])
+    sldparam.magnetoelastic(iron)["rigid"]["exchange_stiffness"]
+
+`sldparam.sldsim` has the commands of `sldsim`, and `Simulation` steps a sample in memory.
+`sldparam.plot` needs Matplotlib, and `sldparam.ase` needs ASE.
+"""
+
+import importlib
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from . import _core, sldsim
+from .commands import (
+    check,
+    compute,
+    convert,
+    decompose,
+    differentiate,
+    displace,
+    export,
+    info,
+    lifetimes,
+    magnetoelastic,
+    read_input,
+    report,
+    spectrum,
+)
+from .errors import Error, ResultWarning, UsageError
+from .parameters import Parameters
+from .simulation import Simulation, set_thread_count
+
+__version__: str = _core.version
+#: The folder of the bundled examples, materials and run files.
+DATA: Path = Path(__file__).with_name("data")
+
+__all__ = [
+    "DATA",
+    "Error",
+    "Parameters",
+    "ResultWarning",
+    "Simulation",
+    "UsageError",
+    "check",
+    "compute",
+    "convert",
+    "decompose",
+    "differentiate",
+    "displace",
+    "export",
+    "info",
+    "lifetimes",
+    "magnetoelastic",
+    "read_input",
+    "report",
+    "set_thread_count",
+    "sldsim",
+    "spectrum",
+]
+
+if TYPE_CHECKING:
+    from . import ase as ase, plot as plot  # noqa: F401
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name in ("ase", "plot"):
+            return importlib.import_module(f".{name}", __name__)
+        choices = ", ".join([*__all__, "ase", "plot"])
+        raise AttributeError(f"sldparam has no {name!r}; it has {choices}")

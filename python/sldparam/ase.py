@@ -1,0 +1,174 @@
+"""The spin-lattice Hamiltonian as a calculator of the Atomic Simulation Environment."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from ase import Atoms, units
+from ase.calculators import calculator
+from ase.stress import full_3x3_to_voigt_6_stress
+
+from ._matching import Array, Indices, Sites, in_basis_of
+from .errors import Error
+from .options import RunKeys
+from .parameters import Source
+from .simulation import Simulation
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+MEV = 1e-3
+PICOSECOND = 1000 * units.fs
+#: The array in which `get_atoms` marks each atom with its place in the sample.
+PLACES = "sldparam_index"
+_REMEDY = "start from the calculator's get_atoms(), or describe these atoms with `sample`"
+
+
+class Calculator(calculator.Calculator):  # type: ignore[misc]
+    """Energy, forces and stress at fixed spins, in eV and Å.
+
+    The arguments are those of `Simulation`, and `sample` says which atoms there are. Bonds belong
+    to the sites of that sample and never change. `get_atoms()` returns its atoms. Other atoms are
+    matched to the sites by their positions, in any order.
+
+    The spins point along the atoms' initial magnetic moments, and numbers stand for ±z. Without
+    those, they are the spins of `initial`. The sizes of the moments are always the parameters'.
+    The property "fields" is −∂E/∂S for unit spins, in eV.
+    """
+
+    implemented_properties = ["energy", "free_energy", "forces", "stress", "magmoms", "fields"]
+
+    def __init__(self, parameters: Source, **tables: Unpack[RunKeys]) -> None:
+        super().__init__()
+        #: The sample, which is in the state of the last calculation.
+        self.simulation = Simulation(parameters, **tables)
+        self._periodic = np.array(self.simulation.periodic)
+        self._first_atoms = self._atoms_of_simulation()
+        self._first_spins = self.simulation.spins
+        self.simulation.set_strain(np.zeros((3, 3)))
+        self._sites = Sites(self.simulation.references, self.simulation.box[self._periodic])
+        self._order: Indices = np.arange(len(self.simulation))
+        self._last_positions: Array | None = None
+
+    def _get_name(self) -> str:
+        return "sldparam"
+
+    def _atoms_of_simulation(self) -> Atoms:
+        sample = self.simulation
+        atoms = Atoms(sample.elements, sample.positions, cell=sample.box, pbc=self._periodic)
+        if np.isfinite(sample.masses).all():
+            atoms.set_masses(sample.masses)
+        atoms.set_velocities(sample.velocities / PICOSECOND)
+        atoms.set_initial_magnetic_moments(sample.moments[:, None] * sample.spins)
+        atoms.set_array(PLACES, np.arange(len(atoms)))
+        return atoms
+
+    def get_atoms(self) -> Atoms:
+        """A copy of the atoms that were last calculated, or else of the sample's initial state."""
+        atoms = (self._first_atoms if self.atoms is None else self.atoms).copy()
+        atoms.calc = self
+        return atoms
+
+    def check_state(self, atoms: Atoms, tol: float = 1e-15) -> list[str]:
+        changes: list[str] = super().check_state(atoms, tol)
+        if not changes and not np.array_equal(_moments_of(atoms), _moments_of(self.atoms)):
+            return ["initial_magmoms"]
+        return changes
+
+    def calculate(
+        self,
+        atoms: Atoms | None = None,
+        properties: Sequence[str] = ("energy",),
+        system_changes: Sequence[str] = calculator.all_changes,
+    ) -> None:
+        """Fills `results`. ASE calls it."""
+        atoms = self.get_atoms() if atoms is None else atoms
+        self._take_state_of(atoms)
+        super().calculate(atoms, properties, system_changes)
+        sample = self.simulation
+        forces, fields = sample.forces_and_fields()
+        back = np.argsort(self._order)
+        energy = MEV * sample.observe()["energy"]
+        self.results = {
+            "energy": energy,
+            "free_energy": energy,
+            "forces": MEV * forces[back],
+            "fields": MEV * fields[back],
+            "magmoms": (sample.moments[:, None] * sample.spins)[back],
+        }
+        if self._periodic.all():
+            stress = units.GPa * sample.stress() * sample.volume / atoms.get_volume()
+            self.results["stress"] = full_3x3_to_voigt_6_stress((stress + stress.T) / 2)
+
+    def _take_state_of(self, atoms: Atoms) -> None:
+        sample = self.simulation
+        if len(atoms) != len(sample):
+            raise Error.of(
+                f"these are {len(atoms)} atoms, but the sample has {len(sample)}", _REMEDY
+            )
+        if (atoms.pbc != self._periodic).any():
+            raise Error.of(
+                f"atoms.pbc is {atoms.pbc.tolist()}, but sample.periodic is {sample.periodic}",
+                "make them agree",
+            )
+        if not np.isfinite(atoms.positions).all():
+            raise Error.of("a position is not finite", "use smaller steps")
+        deformation = self._deformation_of(atoms)
+        positions = np.linalg.solve(deformation, atoms.positions.T).T
+        self._order, displacements = self._place(atoms, positions)
+        self._last_positions = positions
+        moments = _moments_of(atoms)
+        sample.set_strain(deformation - np.eye(3))
+        sample.set_atoms(
+            positions=(self._sites.positions + displacements) @ deformation.T,
+            velocities=np.zeros(3),
+            spins=self._first_spins if moments is None else moments[self._order],
+        )
+
+    def _deformation_of(self, atoms: Atoms) -> Array:
+        """The 1 + G that takes the sample's periodic edges to those of the atoms' cell."""
+        own, edges = self._sites.edges, np.array(atoms.cell)[self._periodic]
+        if len(own) == 0:
+            return np.eye(3)
+        if not atoms.has(PLACES):
+            edges = in_basis_of(edges, own)
+        along = edges.T @ np.linalg.pinv(own.T)
+        left, stretches, right = np.linalg.svd(along)
+        is_mirrored = np.linalg.det(left @ right) < 0
+        if (is_mirrored and len(own) == 3) or np.abs(stretches[: len(own)] - 1).max() > 0.3:
+            raise Error.of("this cell is not the sample's box, nor a strain of it", _REMEDY)
+        # The open directions only turn along.
+        stretches[len(own) :] = 1
+        stretches[2] *= -1 if is_mirrored else 1
+        return np.asarray(left * stretches @ right)
+
+    def _orders(self, atoms: Atoms, positions: Array) -> Iterator[Indices]:
+        if atoms.has(PLACES):
+            yield np.argsort(atoms.get_array(PLACES))
+        last = self._last_positions
+        if last is not None and np.linalg.norm(positions - last, axis=1).max() < self._sites.reach:
+            yield self._order
+        yield from self._sites.orders(positions)
+        if self._sites.are_turned_into(positions[self._order]):
+            yield self._order
+
+    def _place(self, atoms: Atoms, positions: Array) -> tuple[Indices, Array]:
+        """For each site, the index of its atom, and that atom's displacement."""
+        numbers = self._first_atoms.numbers
+        for order in self._orders(atoms, positions):
+            displacements = self._sites.displacements(positions[order])
+            elements_agree = ((atoms.numbers[order] == numbers) | (numbers == 0)).all()
+            if elements_agree and not self._sites.are_torn_by(displacements):
+                return order, displacements
+        raise Error.of("these atoms do not lie near the sample's sites of their elements", _REMEDY)
+
+
+def _moments_of(atoms: Atoms) -> Array | None:
+    """As vectors. ASE reads those of a state that sldsim wrote into "magmoms"."""
+    for name in ("initial_magmoms", "magmoms"):
+        if atoms.has(name) and atoms.arrays[name].any():
+            moments = atoms.arrays[name]
+            return np.asarray(moments if moments.ndim == 2 else np.outer(moments, [0, 0, 1.0]))
+    return None

@@ -1,0 +1,45 @@
+"""What the package raises, and how it warns."""
+
+import sys
+import warnings
+from pathlib import Path
+
+_REMEDY = "\n  remedy: "
+
+
+class Error(RuntimeError):
+    """Bad input or a failed run. The message is that of the programs, with file, line and remedy.
+
+    An option that it names, such as --spin-threshold, is the keyword spin_threshold.
+    """
+
+    @classmethod
+    def of(cls, problem: str, remedy: str) -> "Error":
+        return cls(problem + _REMEDY + remedy)
+
+    @property
+    def problem(self) -> str:
+        """What is wrong, and where."""
+        return str(self).partition(_REMEDY)[0]
+
+    @property
+    def remedy(self) -> str:
+        """What to do about it. It is empty if the problem says that already."""
+        return str(self).partition(_REMEDY)[2]
+
+
+class UsageError(Error, ValueError):
+    """A keyword has a value that it cannot take."""
+
+
+class ResultWarning(UserWarning):
+    """A result may be wrong or incomplete. The programs print the same texts."""
+
+
+def warn(text: str) -> None:
+    """Warns at the line that called the package."""
+    package = Path(__file__).parent
+    frame, level = sys._getframe(), 1
+    while frame.f_back and Path(frame.f_code.co_filename).parent == package:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, ResultWarning, stacklevel=level)

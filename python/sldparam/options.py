@@ -1,0 +1,160 @@
+"""The keywords of each function, for editors and type checkers. help() describes them."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, TypedDict
+
+from numpy.typing import ArrayLike
+
+File = str | os.PathLike[str]
+Files = File | Sequence[File]
+#: Values by element, label or site number, as in {"Fe": 2.2}.
+ByAtom = Mapping[str, float] | Mapping[int, float]
+#: "x", "y", "z", or three components.
+Direction = ArrayLike
+#: A table of a run file.
+Table = Mapping[str, Any]
+#: The keys of --json.
+Result = dict[str, Any]
+#: It gets the finished share of the present stage, and a label, five times a second.
+Progress = Callable[[float, str], object]
+
+
+class InputOptions(TypedDict, total=False):
+    structure: File
+    pairs: Files
+    slc: Files
+    merge: Files
+    anisotropy_energies: File
+    pairs_unit: str
+    slc_unit: str
+    positions: str
+    hamiltonian: str
+    moment: ByAtom
+    mass: ByAtom
+    g_factor: ByAtom
+    alat: float
+    symmetry_tolerance: float
+    spin_threshold: float
+    sign_rule: Literal["moments", "as-printed"]
+    elastic: ArrayLike
+    force_constants: File
+    springs: ArrayLike
+    spring_v0: float
+    spring_shells: int
+    frame: Literal["polar", "neighbor"]
+    cutoff: float
+    uppasd_old_dm: bool
+    tb2j: Literal["detect", "merged", "single"]
+    expand: bool
+    symmetrize: bool
+    project: bool
+    neel: ArrayLike
+    dj_dr: ArrayLike
+    anisotropy: float
+    cubic_anisotropy: ArrayLike
+    biquadratic: ArrayLike
+    easy_axis: Direction
+
+
+class ComputeOptions(InputOptions, total=False):
+    strained: Files
+    displaced: Files
+    spin_orbit: Files
+    kmesh: ArrayLike
+    smearing: float
+    triplet_cutoff: float
+    fermi: ArrayLike
+    keep_electrons: bool
+    field_share: Literal["split", "on-site", "on-site-d", "atomic-split", "atomic-on-site"]
+    band_ceiling: float
+    no_symmetry: bool
+    no_mesh_check: bool
+    threads: int
+    memory: float
+
+
+class DifferentiateOptions(InputOptions, total=False):
+    displaced: Files
+    strained: Files
+    volumes: Files
+
+
+class DisplaceOptions(InputOptions, total=False):
+    supercell: ArrayLike
+    step: float
+    strain: float
+    format: Literal["poscar", "siesta", "abacus"]
+    spin_orbit: bool
+    no_symmetry: bool
+    turned: bool
+
+
+class DecomposeOptions(InputOptions, total=False):
+    by: Literal["shell", "pair", "elements"]
+    displacement: float
+    direction: Direction
+
+
+class CheckOptions(InputOptions, total=False):
+    strict: bool
+
+
+class WaveOptions(InputOptions, total=False):
+    direction: Direction
+    field: float
+    without: str | Sequence[str]
+
+
+class PathOptions(WaveOptions, total=False):
+    path: str
+    steps: int
+    plot: File
+
+
+class SpectrumOptions(PathOptions, total=False):
+    table: Literal["bands", "crossings", "densities"]
+    mesh: int
+
+
+class ReportOptions(WaveOptions, total=False):
+    temperature: ArrayLike
+    occupations: Literal["quantum", "classical"]
+    mesh: int
+    path_mesh: int
+
+
+class LifetimeOptions(ReportOptions, PathOptions, total=False):
+    table: Literal["constants", "path", "zone"]
+    no_symmetry: bool
+    threads: int
+
+
+class PeakOptions(TypedDict, total=False):
+    column: str | Sequence[str]
+    peaks: int
+    from_: float
+    output: File
+
+
+class RunKeys(TypedDict, total=False):
+    """The top of a run file. `set` takes dotted keys, as in {"run.steps": 100}."""
+
+    model: Literal["paper-cube"]
+    paper_cube: Table
+    sample: Table
+    hamiltonian: Table
+    initial: Table
+    run: Table
+    thermostat: Table
+    field: Table
+    electrons: Table
+    laser: Table
+    strain: Table
+    barostat: Table
+    region: Table
+    structure_factor: Table
+    profile: Table
+    sweep: Table
+    output: Table
+    set: Table

@@ -1,0 +1,121 @@
+"""A material in memory."""
+
+import contextlib
+import os
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._calls import call
+from .options import File
+
+
+class Parameters:
+    """All that a parameter file holds. `read_input` and `compute` make them.
+
+    They cannot be changed: each array is a copy. `read_input(parameters, ...)` gives new ones with
+    further options, and `info` gives the moments, the masses and the Curie temperature.
+    """
+
+    def __init__(self, core: _core.Parameters) -> None:
+        self._core = core
+
+    @property
+    def cell(self) -> NDArray[np.float64]:
+        """The cell vectors as rows, in Å."""
+        return np.asarray(self._core.describe()["cell"])
+
+    @property
+    def positions(self) -> NDArray[np.float64]:
+        """The Cartesian position of each site, in Å."""
+        return np.asarray(self._core.describe()["positions"])
+
+    @property
+    def labels(self) -> list[list[str]]:
+        """The labels of the species on each site. An alloy has several."""
+        return list(self._core.describe()["labels"])
+
+    @property
+    def pairs(self) -> dict[str, NDArray[Any]]:
+        """The exchange tensors of H = +Σ S_i·J_ij·S_j, one row for each ordered pair.
+
+        `tensor` is J_ij in meV. `i`, `j`, `species_i` and `species_j` count from 0. Atom j lies in
+        the cell `cell_j`, and `vector_j` leads to it from atom i, in Å.
+        """
+        return self._core.pairs()
+
+    @property
+    def triplets(self) -> dict[str, NDArray[Any]]:
+        """The spin-lattice tensors, with the keys of `pairs`, and `k`, `cell_k` and `vector_k`.
+
+        `tensor[n, μ]` is J_ij,k^μ in meV/Å. It is NaN if the direction μ is unknown.
+        """
+        return self._core.triplets()
+
+    @property
+    def models(self) -> list[str]:
+        """What comes from a formula, and not from ab initio data."""
+        return list(self._core.describe()["models"])
+
+    @property
+    def assumptions(self) -> list[str]:
+        """The defaults that were applied, and the steps that were taken."""
+        return list(self._core.describe()["assumptions"])
+
+    @property
+    def warnings(self) -> list[str]:
+        """The warnings of reading. `info` adds those of the checks and of stability."""
+        return list(self._core.describe()["warnings"])
+
+    def write(self, output: File) -> None:
+        """Writes the parameter file. It overwrites neither an input nor a file of another kind."""
+        call("sldparam", "convert", self._core, {"output": output})
+
+    def __repr__(self) -> str:
+        facts = self._core.describe()
+        labels = dict.fromkeys(label for site in facts["labels"] for label in site)
+        return (
+            f"<Parameters of {' '.join(labels)}: {facts['pair_count']} pairs, "
+            f"{facts['triplet_count']} triplets"
+            + "".join(f"; MODEL: {model}" for model in facts["models"])
+            + ">"
+        )
+
+    def __getstate__(self) -> bytes:
+        with as_file(self) as path:
+            return Path(path).read_bytes()
+
+    def __setstate__(self, state: bytes) -> None:
+        with _scratch_file() as path:
+            path.write_bytes(state)
+            self._core = _core.Parameters(os.fsencode(path))
+
+
+#: Parameters, or any file or folder that the program reads.
+Source = Parameters | File
+
+
+def core_or_path(source: Source) -> _core.Parameters | File:
+    return source._core if isinstance(source, Parameters) else source
+
+
+@contextlib.contextmanager
+def _scratch_file() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder).absolute() / "parameters.sld.h5"
+
+
+@contextlib.contextmanager
+def as_file(source: Source) -> Iterator[File]:
+    """The absolute path of a parameter file, which may last only as long as the context."""
+    if not isinstance(source, Parameters):
+        yield Path(source).absolute()
+        return
+    with _scratch_file() as path:
+        source._core.write(os.fsencode(path))
+        yield path

@@ -1,0 +1,232 @@
+"""A sample that a script steps, watches and changes."""
+
+from __future__ import annotations
+
+import functools
+import math
+import os
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._values import assignments
+from .commands import read_input
+from .errors import Error, UsageError, warn
+from .options import File, RunKeys
+from .parameters import Parameters, Source
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Array = NDArray[np.float64]
+
+
+def set_thread_count(count: int) -> None:
+    """Sets how many threads the later calls of this Python thread use. Results stay the same."""
+    if not 1 <= count <= 1024:
+        raise UsageError("the number of threads must be from 1 to 1024")
+    _core.set_thread_count(count)
+
+
+def _finite(name: str, values: ArrayLike, *shapes: tuple[int, ...]) -> Array:
+    """A contiguous array of the first shape, to which the others are spread."""
+    array = np.asarray(values, dtype=np.float64)
+    if array.shape not in shapes:
+        raise UsageError(f"{name} must have the shape {shapes[0]}, not {array.shape}")
+    if not np.isfinite(array).all():
+        raise UsageError(f"{name} must be finite")
+    return np.ascontiguousarray(np.broadcast_to(array, shapes[0]))
+
+
+class Simulation:
+    """A sample with its Hamiltonian, state and integrator. It writes no file.
+
+    It takes Parameters or any input, a run file, or both. Each further keyword is a table of the
+    run file, and overrides it:
+
+        Simulation(iron, sample={"shape": "sphere", "radius": 8}, initial={"temperature": 300})
+
+    Units are meV, Å, ps, K, T and amu. Arrays have a row for each atom, by cell (the first axis
+    fastest) and then by site. They are copies, so change the state with `set_atoms`.
+    """
+
+    def __init__(
+        self,
+        parameters: Source | None = None,
+        *,
+        run_file: File | None = None,
+        **tables: Unpack[RunKeys],
+    ) -> None:
+        if parameters is not None and not isinstance(parameters, Parameters):
+            if os.fsdecode(parameters).endswith(".toml"):
+                raise TypeError(
+                    "the first argument is the material: write Simulation(run_file=...)"
+                )
+            parameters = read_input(parameters)
+        self._core = _core.Simulation(
+            os.fsencode(run_file or ""),
+            [os.fsencode(text) for text in assignments(tables)],
+            None if parameters is None else parameters._core,
+        )
+        settings = self._core.settings()
+        self._count: int = settings["atoms"]
+        self._moves: bool = settings["moves"]
+        #: The time step, as it was given or chosen.
+        self.dt: float = settings["dt"]
+        #: Which of the three edges of the box are periodic.
+        self.periodic: list[bool] = settings["periodic"]
+        #: What is not ab initio in the parameters.
+        self.models: list[str] = settings["models"]
+        for text in settings["warnings"]:
+            warn(text)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __repr__(self) -> str:
+        return f"<Simulation of {len(self)} atoms, dt = {self.dt:g}>"
+
+    def advance(self, steps: int = 1) -> None:
+        """Takes steps. After Ctrl-C the state is that of a whole step, and can go on."""
+        self._core.advance(steps)
+
+    def observe(self) -> dict[str, float]:
+        """The present row of the observables file, by column: "time", "energy", "mz", and so on."""
+        row = self._core.observe()
+        if not math.isfinite(row["energy"]):
+            raise Error.of(
+                f"the energy is not finite at step {row['step']:.0f}",
+                "use a smaller run.dt, and check that no two atoms coincide",
+            )
+        return row
+
+    def record(self, steps: int, every: int = 100) -> dict[str, Array]:
+        """Takes steps, and returns the columns of `observe`: now, at intervals, and at the end."""
+        if steps < 0 or every < 1:
+            raise UsageError("steps must be at least 0, and every at least 1")
+        rows = [self.observe()]
+        for done in range(0, steps, every):
+            self.advance(min(every, steps - done))
+            rows.append(self.observe())
+        return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+    @functools.cached_property
+    def _species(self) -> dict[str, Any]:
+        return self._core.describe()
+
+    @property
+    def elements(self) -> list[str]:
+        """The chemical symbol of each atom."""
+        return list(self._species["elements"])
+
+    @property
+    def sites(self) -> NDArray[np.int64]:
+        """The site of each atom in the sample's cell, from 0."""
+        return np.array(self._species["sites"])
+
+    @property
+    def masses(self) -> Array:
+        """In amu, or NaN if unknown."""
+        return np.array(self._species["masses"])
+
+    @property
+    def moments(self) -> Array:
+        """The size of each moment in μB. It is 0 for an atom without a spin."""
+        return np.array(self._species["moments"])
+
+    @property
+    def box(self) -> Array:
+        """The edges of the box of cells as rows, strain included."""
+        return self._core.box()
+
+    @property
+    def volume(self) -> float:
+        """The volume of the atoms, strain included, over which `stress` is the mean."""
+        return self._core.volume()
+
+    @property
+    def references(self) -> Array:
+        """The lattice positions, strain included."""
+        return self._core.atoms(False)["references"]
+
+    @property
+    def displacements(self) -> Array:
+        """From the lattice positions."""
+        return self._core.atoms(False)["displacements"]
+
+    @property
+    def positions(self) -> Array:
+        """They are not wrapped into a periodic box."""
+        atoms = self._core.atoms(False)
+        return atoms["references"] + atoms["displacements"]
+
+    @property
+    def velocities(self) -> Array:
+        """In Å/ps."""
+        return self._core.atoms(False)["velocities"]
+
+    @property
+    def spins(self) -> Array:
+        """Unit vectors along the moments. An atom without a spin has zeros."""
+        return self._core.atoms(False)["spins"]
+
+    def forces_and_fields(self) -> tuple[Array, Array]:
+        """−∂H/∂r in meV/Å, without applied forces, and −∂H/∂S in meV."""
+        atoms = self._core.atoms(True)
+        return atoms["forces"], atoms["fields"]
+
+    def stress(self) -> Array:
+        """Cauchy's stress in GPa, with the kinetic part. Tension is positive."""
+        return self._core.stress()
+
+    def set_atoms(
+        self,
+        *,
+        positions: ArrayLike | None = None,
+        velocities: ArrayLike | None = None,
+        spins: ArrayLike | None = None,
+    ) -> None:
+        """Replaces parts of the state. Spins are normalised, and one vector serves all atoms."""
+        atoms = self._core.atoms(False)
+        rows = (len(self), 3)
+        if positions is not None:
+            atoms["displacements"] = _finite("positions", positions, rows) - atoms["references"]
+        if velocities is not None:
+            atoms["velocities"] = _finite("velocities", velocities, rows, (3,))
+            if not self._moves and atoms["velocities"].any():
+                raise UsageError.of("a frozen lattice has no velocities", "let the lattice move")
+        if spins is not None:
+            given = _finite("spins", spins, rows, (3,))
+            lengths = np.linalg.norm(given, axis=1, keepdims=True)
+            lacking = np.flatnonzero(atoms["spins"].any(axis=1) & (lengths[:, 0] == 0))
+            if lacking.size:
+                raise UsageError.of(
+                    f"atom {lacking[0]} carries a spin, but its vector is zero",
+                    "give it a direction",
+                )
+            atoms["spins"] = given / np.where(lengths > 0, lengths, 1)
+        self._core.set_atoms(atoms["displacements"], atoms["velocities"], atoms["spins"])
+
+    def set_strain(self, strain: ArrayLike) -> None:
+        """Sets G of r = (1 + G) R, in place of `sample.strain`. Atoms keep their displacements."""
+        self._core.set_strain(_finite("the strain", strain, (3, 3)))
+
+    def set_field(self, field: ArrayLike) -> None:
+        """Sets the applied field in T, in place of the run's. The work of the change is booked."""
+        self._core.set_field(*_finite("the field", field, (3,)))
+
+    def set_spin_temperature(self, kelvin: float) -> None:
+        """Sets the temperature of the spins' bath, which needs a `thermostat.damping`."""
+        self._core.set_spin_temperature(kelvin)
+
+    def set_lattice_temperature(self, kelvin: float) -> None:
+        """Sets the temperature of the lattice's bath, which needs a `thermostat.friction`."""
+        self._core.set_lattice_temperature(kelvin)
+
+    def set_applied_forces(self, forces: ArrayLike | None) -> None:
+        """Applies a constant force in meV/Å to each atom, or none. Their work is booked."""
+        self._core.set_applied_forces(
+            np.zeros((0, 3)) if forces is None else _finite("forces", forces, (len(self), 3), (3,))
+        )

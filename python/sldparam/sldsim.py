@@ -1,0 +1,107 @@
+"""The commands of the program `sldsim`.
+
+A run is given by a run file, by keywords, or by both. Each keyword is a table of the run file, as
+in sample={"cells": [4, 4, 4]}, and its keys override the file's. As with --set, a path in a table
+is relative to the run file. `parameters` takes Parameters or the path of a parameter file.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._calls import call, lists_its_keywords
+from ._values import assignments
+from .options import File, Files, PeakOptions, Progress, Result, RunKeys, Table
+from .parameters import Parameters, Source, as_file
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def _result(
+    command: str,
+    run_file: File | None,
+    parameters: Source | None,
+    tables: Mapping[str, Any],
+    options: Mapping[str, Any],
+    progress: Progress | None = None,
+) -> Result:
+    if isinstance(run_file, Parameters):
+        raise TypeError(f"the first argument is a run file: write {command}(parameters=...)")
+    with nullcontext() if parameters is None else as_file(parameters) as path:
+        overrides = list(assignments({"parameters": path, **tables})) or None
+        return call("sldsim", command, run_file or "", {"set": overrides, **options}, progress)[0]
+
+
+def run(
+    run_file: File | None = None,
+    *,
+    parameters: Source | None = None,
+    resume: bool = False,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    **tables: Unpack[RunKeys],
+) -> Result:
+    """Runs spin-lattice dynamics, writes the files of its [output], and returns the summary.
+
+    Ctrl-C writes a checkpoint, from which `resume` continues. `progress(done, label)` follows the
+    work. help(sldparam.sldsim) describes the other arguments.
+    """
+    options = {"resume": resume, "threads": threads}
+    return _result("run", run_file, parameters, tables, options, progress)
+
+
+def sweep(
+    run_file: File | None = None,
+    *,
+    parameters: Source | None = None,
+    resume: bool = False,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    **tables: Unpack[RunKeys],
+) -> Result:
+    """Averages a run at each value of the key of its [sweep], and finds Tc.
+
+    The arguments are those of `run`. After Ctrl-C, `resume` keeps the finished points.
+    """
+    options = {"resume": resume, "threads": threads}
+    return _result("sweep", run_file, parameters, tables, options, progress)
+
+
+def energy(
+    run_file: File | None = None,
+    *,
+    parameters: Source | None = None,
+    threads: int | None = None,
+    **tables: Unpack[RunKeys],
+) -> Result:
+    """The energy, forces and fields of a run's initial state in meV and Å, and its stress in GPa."""
+    return _result("energy", run_file, parameters, tables, {"threads": threads})
+
+
+@lists_its_keywords
+def spectrum(observables: File, **options: Unpack[PeakOptions]) -> Result:
+    """The peak frequencies in an observables file."""
+    return call("sldsim", "spectrum", observables, options)[0]
+
+
+def report(files: Files, output: File | None = None, *, set: Table | None = None) -> Result:
+    """Writes one HTML page of a run file's results, or of CSV files.
+
+    `set` holds the keys that the run overrode, as in {"run.steps": 100}.
+    """
+    paths = [files] if isinstance(files, (str, os.PathLike)) else list(files)
+    overrides = list(assignments(set or {})) or None
+    return call("sldsim", "report", paths, {"output": output, "set": overrides})[0]
+
+
+def read_observables(path: File) -> dict[str, NDArray[np.float64]]:
+    """The columns of the file that `output.observables` names."""
+    return _core.read_observables(os.fsencode(path))
