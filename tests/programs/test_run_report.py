@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 import pytest
+from browser import NARROW, browser_fixture  # noqa: F401
 from pytest import approx
-from test_report import rendered
 
 WAVE = """# </script><b>
 model = "paper-cube"
@@ -24,14 +24,14 @@ def data_of(page):
     return json.loads(re.search(r'type="application/json">(.*?)</script>', page.read_text())[1])
 
 
-def test_a_run_file_stands_for_all_its_results(sldsim, tmp_path):
+def test_a_run_file_stands_for_all_its_results(browser, sldsim, tmp_path):
     (tmp_path / "wave.toml").write_text(WAVE)
     assert "no result of this run file exists" in sldsim.fails("report", "wave.toml")
     errors = sldsim.json("run", "wave.toml")["errors"]
     sldsim("spectrum", "wave.csv", "-o", "peaks.csv")
     assert sldsim.json("report", "wave.toml", "peaks.csv") == {"output": "wave.html"}
 
-    document = rendered(tmp_path / "wave.html")
+    document = browser.read(tmp_path / "wave.html")
     assert 'data-charts="24"' in document and "<b>" not in document
     assert not re.search(r"\b(src|href)=", document)
     for phrase in ("Model, not ab initio", "reduced units", "S(q, ω)", "Profile", "Spectrum"):
@@ -64,7 +64,7 @@ def test_the_lattices_map_ends_above_its_bands(sldsim, root, tmp_path):
     assert 5 < data_of(tmp_path / "run.html")["files"][0]["maps"]["lattice"]["y"][-1] < 15
 
 
-def test_electrons_regions_and_the_box_are_drawn_and_booked(sldsim, root, tmp_path):
+def test_electrons_regions_and_the_box_are_drawn_and_booked(browser, sldsim, root, tmp_path):
     (tmp_path / "run.toml").write_text(
         f"parameters = '{root}/data/studies/model-iron.sld.h5'\n"
         "sample = { cells = [3, 3, 3], periodic = true }\n"
@@ -80,10 +80,10 @@ def test_electrons_regions_and_the_box_are_drawn_and_booked(sldsim, root, tmp_pa
     assert np.abs(columns["energy_error"]).max() == approx(error, rel=1e-4)
     # To the seven plots of any run come electrons, strain, stress, magnetostriction, m and u of the
     # region, and the menu.
-    assert 'data-charts="14"' in rendered(tmp_path / "run.html")
+    assert 'data-charts="14"' in browser.read(tmp_path / "run.html")
 
 
-def test_a_sweep_shows_its_transition(sldsim, tmp_path):
+def test_a_sweep_shows_its_transition(browser, sldsim, tmp_path):
     (tmp_path / "cube.toml").write_text(
         'model = "paper-cube"\nrun = { integrator = "monte-carlo", steps = 2000 }\n'
         'output.every = 1\n[sweep]\nkey = "thermostat.temperature"\nvalues = [0.3, 1.1, 2.5]\n'
@@ -91,8 +91,13 @@ def test_a_sweep_shows_its_transition(sldsim, tmp_path):
     tc = sldsim.json("sweep", "cube.toml")["tc"]
     sldsim("report", "cube.sweep.csv", "-o", "page.html")
     assert data_of(tmp_path / "page.html")["files"][0]["tc"] == tc
-    document = rendered(tmp_path / "page.html")
+    document = browser.read(tmp_path / "page.html")
     assert 'data-charts="5"' in document and "peak of the susceptibility" in document
+    browser.open(tmp_path / "page.html", NARROW)
+    tile = browser.look(".tiles dd")
+    assert tile["bottom"] < min(browser.look("canvas")["top"], NARROW[1])
+    shown = [float(number) for number in tile["text"].split("±")]
+    assert shown == approx([tc["value"], tc["error"]], abs=0.05 * tc["error"])
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,7 @@ function drawSeries({ pen, x: across, y: up }, { points, color, line = 0, dash =
 function drawFrame(pen, width, height, titles, xAxis, yAxis, margin) {
   Object.assign(pen, { font: "12px system-ui, sans-serif", fillStyle: ink, strokeStyle: "#e3e7ec", textBaseline: "middle" });
   const widthOf = (ticks) => Math.max(0, ...ticks.map(({ text }) => pen.measureText(text).width));
-  const [left, right] = [26 + widthOf(yAxis.ticks), width - (margin.right ?? Math.max(8, widthOf(xAxis.ticks.slice(-1)) / 2))];
+  const [left, right] = [26 + widthOf(yAxis.ticks), width - (margin.right ?? Math.max(8, 2 + widthOf(xAxis.ticks.slice(-1)) / 2))];
   const [top, bottom] = [margin.top ?? 8, height - 40];
   const frame = { pen, left, right, top, bottom, x: (value) => left + xAxis.share(value) * (right - left), y: (value) => bottom - yAxis.share(value) * (bottom - top) };
   pen.textAlign = "right";

@@ -1,11 +1,19 @@
-// What the pages of both programs are built with. Text enters a page through textContent only.
+// What the pages of both programs are built with. Text enters a page only as text nodes.
 "use strict";
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const main = document.querySelector("main");
 
+// Options, percentages and line numbers stay whole. A long path wraps after its slashes.
 function add(tag, text = "", parent = main, className = "") {
-  return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
+  const element = Object.assign(document.createElement(tag), { className });
+  text.split(/(--[a-z][a-z-]*|[\d.]+ %|:\d+\b)/).forEach((part, n) => {
+    if (n % 2) return element.append(Object.assign(document.createElement("span"), { textContent: part, className: "whole" }));
+    const [first, ...others] = /\S{24}/.test(part) ? part.split(/(?<=\w\/)(?=\S{6})/) : [part];
+    if (first) element.append(first);
+    for (const piece of others) element.append(document.createElement("wbr"), piece);
+  });
+  return parent.appendChild(element);
 }
 
 function withDigits(value, digits) {
@@ -19,20 +27,60 @@ function withDigits(value, digits) {
 const shown = (value) => withDigits(value, 6);
 const rounded = (value) => withDigits(value, 4);
 
-// A table scrolls sideways if it must, so that no number is broken.
+// To the last of the error's two digits. An error that the value's four digits cannot show is left out.
+function withError(value, error) {
+  if (value === null || !(error > 1e-4 * Math.abs(value))) return rounded(value);
+  const decimals = Math.min(Math.max(1 - Math.floor(Math.log10(error)), 0), 12);
+  return `${value.toFixed(decimals)} ± ${error.toFixed(decimals)}`;
+}
+
+// The programs' messages begin in lower case. A symbol or a path at the start keeps its case.
+const sentence = (text) => text.replace(/^(a|[a-z][a-z-]+),? /, (word) => word[0].toUpperCase() + word.slice(1)).replace(/[a-z)%`]$/i, "$&.");
+const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+function cellClass(value) {
+  const text = shown(value);
+  return { passes: "passes", FAILS: "fails" }[text]
+    ?? (Array.isArray(value) || text.length < 20 || text.includes("\n") ? "whole" : /\S{24}/.test(text) ? "long" : "");
+}
+
+// A table too wide for the page becomes a list, since a number that is broken or cut off would mislead.
 function table(header, rows) {
-  const element = add("table", "", add("div", "", main, "scrolls"));
-  for (const [tag, lines] of [["th", header.length ? [header] : []], ["td", rows]]) {
-    for (const line of lines) {
-      const row = add("tr", "", element);
-      for (const value of line) add(tag, shown(value), row, value === "FAILS" ? "fails" : shown(value).length < 20 ? "whole" : "");
-    }
+  const element = add("table");
+  if (header.length) {
+    const row = add("tr", "", element);
+    for (const title of header) add("th", title, row);
+  }
+  for (const values of rows) {
+    const row = add("tr", "", element);
+    values.forEach((value, n) => { add("td", shown(value), row, cellClass(value)).dataset.title = header[n] ?? ""; });
+  }
+  const fit = () => {
+    element.className = "";
+    if (element.offsetWidth > main.clientWidth) element.className = "stacked";
+  };
+  addEventListener("resize", fit);
+  addEventListener("load", fit);
+}
+
+// The main results, each as its name, its value and a remark.
+function tiles(results) {
+  const list = add("dl", "", main, "tiles");
+  for (const [name, value, remark] of results) {
+    const tile = add("div", "", list);
+    add("dt", name, tile);
+    add("dd", value, tile);
+    if (remark) add("small", remark, tile);
   }
 }
 
+function showNotes(notes, className = "note") {
+  for (const text of notes ?? []) add("p", sentence(text), main, className);
+}
+
 function showFindings({ models, warnings }) {
-  for (const text of models) add("p", `Model, not ab initio: ${text}`, main, "model");
-  for (const text of warnings) add("p", text, main, "warning");
+  showNotes(models.map((text) => `Model, not ab initio: ${text}`), "model");
+  showNotes(warnings, "warning");
 }
 
 function finishPage(program) {

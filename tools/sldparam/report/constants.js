@@ -1,4 +1,4 @@
-// What a reader wants first: whether to trust the input, and its constants.
+// The continuum constants in full.
 
 const { info, decompose, magnetoelastic, check, spectrum, lifetimes } = data;
 
@@ -9,45 +9,55 @@ const inUnits = (value, unit) => (Array.isArray(value) ? value.map((part) => inU
   : value === null || value === undefined ? null : cleaned(value / unit, 1));
 const unitOf = (name) => (name[0] === "A" ? ["pJ/m", 1e-12] : ["MPa", 1e6]);
 
-function showVerdict() {
-  const all = Object.values(check.checks);
-  const failed = all.filter((c) => c.passed === false).map((c) => c.title);
-  const tested = all.filter((c) => c.passed !== null).length;
-  if (info.order_is_stable === false)
-    add("p", "The reference order is UNSTABLE with these couplings. The constants and bands below are those of a state that the magnet would leave.", main, "verdict fails");
-  if (failed.length) add("p", `${failed.length} of ${tested} checks FAIL: ${failed.join("; ")}.`, main, "verdict fails");
-  if (failed.length || info.order_is_stable === false) return;
-  add("p", `${info.order_is_stable ? "The reference order is stable. " : ""}${tested ? `All ${tested} checks that could be made pass.` : "No check could be made."}`, main, "verdict");
+// What must stand beside a constant that the data give only in part.
+const remarkOn = (standing) => ({ two_site_only: "two-site share", assumed_components: "assumed, not computed" })[standing] ?? "";
+const remarked = (name, remark) => (remark ? `${name}, ${remark}` : name);
+const symbolOf = (name) => name.replace("lambda_", "λ").replace("alpha", "α").replace("gamma", "γ").replace("delta", "δ").replace("epsilon", "ε");
+
+const withUncertainty = (value, estimate, unit) => withError(inUnits(value, unit), inUnits(magnetoelastic.estimates?.[estimate]?.uncertainty, unit));
+
+// Isotropic tensors give B = 0 for want of data.
+const known = (name, value) => (name[0] !== "A" && magnetoelastic.b_standing === "no_data" ? null : value);
+
+// A multiple of the identity is one number.
+function matrixText(matrix) {
+  if (!matrix) return shown(null);
+  const rows = matrix.map((row) => row.map(rounded));
+  const isIsotropic = rows.every((row, a) => row.every((text, b) => text === (a === b ? rows[0][0] : "0")));
+  return isIsotropic ? rows[0][0] : matrix.map(rounded).join("\n");
 }
 
-function showConstants() {
-  const { constants, printed, rigid, relaxed, uniaxial, estimates } = magnetoelastic;
-  add("h2", "Constants");
-  if (constants) {
-    const share = { two_site_only: ", two-site share", assumed_components: ", assumed" }[magnetoelastic.b_standing] ?? "";
-    const row = (name, value, relaxedValue) => {
-      const [unit, size] = unitOf(name);
-      const cell = (number) => rounded(inUnits(number, size));
-      const error = estimates?.[name]?.uncertainty;
-      return [`${name}${name[0] === "A" ? "" : share} / ${unit}`, cell(value) + (error ? ` ± ${+(error / size).toPrecision(2)}` : ""),
-        cell(relaxedValue), name in printed ? cell(printed[name]) : "none"];
-    };
-    table(["", "clamped ions", "relaxed ions", "the supplement's printed formula"], [
-      ...Object.entries(uniaxial ?? {}).map(([name, value]) => row(name, value, relaxed?.uniaxial?.[name])),
-      ...Object.entries(constants).map(([name, value]) => row(name, value, relaxed?.constants[name]))]);
-    add("p", "The first two columns are consistent with the energy.");
-  } else {
+function showMagnetoelastic() {
+  const { constants, printed, relaxed, uniaxial, has_internal_strain: ionsShift, b_standing: standing } = magnetoelastic;
+  add("h2", "Magneto-elastic constants");
+  if (!constants) {
     add("p", "B1, B2, A1, A2 and A3 are not available without spin-lattice tensors.");
+    return;
   }
-  for (const note of magnetoelastic.notes) add("p", note);
-  table([], [["saturation magnetisation / (kA/m)", inUnits(rigid.saturation_magnetization, 1e3)],
-    ["exchange stiffness / (pJ/m)", inUnits(rigid.exchange_stiffness, 1e-12)],
-    ["anisotropy / (kJ/m³)", inUnits(rigid.anisotropy, 1e3)], ["spiralisation / (mJ/m²)", inUnits(rigid.spiralization, 1e-3)],
-    [`mean-field Curie temperature${info.order_is_stable === false ? " of an unstable order" : ""} / K`, info.curie_mean_field_K],
-    ...(info.curie_printed_K === null ? [] : [["the log's own / K", info.curie_printed_K]]),
-    ["ordering temperature by RPA / K", info.curie_rpa_K], ["the same with the gap of the anisotropy / K", info.curie_rpa_with_gap_K],
-  ].map((row) => row.map(rounded)));
-  for (const note of info.curie_rpa_notes ?? []) add("p", `RPA: ${note}`);
+  const isSame = ionsShift === false;
+  const row = ([name, value]) => {
+    const [unit, size] = unitOf(name);
+    const cell = (number) => rounded(inUnits(known(name, number), size));
+    return [`${remarked(name, name[0] === "A" ? "" : remarkOn(standing))} / ${unit.includes("/") ? `(${unit})` : unit}`, withUncertainty(known(name, value), name, size),
+      ...(isSame ? [] : [cell(relaxed?.uniaxial?.[name] ?? relaxed?.constants[name])]), name in printed ? cell(printed[name]) : ""];
+  };
+  table(["", ...(isSame ? ["value"] : ["clamped ions", "relaxed ions"]), "printed formula"], Object.entries({ ...uniaxial, ...constants }).map(row));
+  add("p", `${isSame ? "A strain shifts no atom within the cell, so clamped and relaxed ions agree. " : ""}The last column follows the formulas in the `
+    + "paper's supplement, which are not consistent with the energy. It is only for comparison.");
+}
+
+function showRigid() {
+  const { rigid } = magnetoelastic;
+  add("h2", "The rigid crystal");
+  table([], [["saturation magnetisation / (kA/m)", rounded(inUnits(rigid.saturation_magnetization, 1e3))],
+    ["exchange stiffness / (pJ/m)", matrixText(inUnits(rigid.stiffness, 1e-12))],
+    [`${remarked("anisotropy K_ab", remarkOn(rigid.anisotropy_standing))} / (kJ/m³)`, matrixText(inUnits(rigid.anisotropy, 1e3))],
+    [`${remarked("spiralisation", rigid.spiralization_is_assumed && remarkOn("assumed_components"))} / (mJ/m²)`, matrixText(inUnits(rigid.spiralization, 1e-3))],
+    [`ordering temperature in the mean field${info.order_is_stable === false ? ", of an unstable order" : ""} / K`, rounded(info.curie_mean_field_K)],
+    ...(info.curie_printed_K === null ? [] : [["the value in the input's log / K", rounded(info.curie_printed_K)]]),
+    ["ordering temperature by RPA / K", rounded(info.curie_rpa_K)],
+    ...(info.curie_rpa_with_gap_K === null ? [] : [["by RPA with the gap of the anisotropy / K", rounded(info.curie_rpa_with_gap_K)]])]);
+  showNotes(info.curie_rpa_notes?.map((note) => `RPA: ${note}`));
 }
 
 function showStrainResponse() {
@@ -57,20 +67,26 @@ function showStrainResponse() {
   const ppm = (value) => inUnits(value, 1e-6);
   if (magnetostriction) {
     const beside = (value) => (ions === "relaxed" && magnetoelastic.has_internal_strain ? [value] : []);
-    table(["in ppm", beside(0).length ? "relaxed ions" : ions === "relaxed" ? "" : `ions: ${ions}`, ...beside("clamped ions")], [
-      ...Object.entries(magnetostriction).map(([name, value]) => [name, ppm(value), ...beside(ppm(clamped?.[name]))]),
-      ["polycrystal at uniform stress", ppm(polycrystal?.uniform_stress)], ["polycrystal at uniform strain", ppm(polycrystal?.uniform_strain)],
+    const crystal = Object.entries(magnetostriction).filter(([name]) => name !== "lambda_s");
+    table(["", ions === "relaxed" && !beside(0).length ? "ppm" : `${ions} ions / ppm`, ...beside("clamped ions / ppm")], [
+      ...crystal.map(([name, value]) => [symbolOf(name), ppm(value), ...beside(ppm(clamped?.[name]))]),
+      ["λs of a polycrystal at uniform stress", ppm(polycrystal?.uniform_stress), ...beside(ppm(clamped?.lambda_s))],
+      ["λs at uniform strain", ppm(polycrystal?.uniform_strain), ...beside("")],
     ].map((row) => row.map(rounded)));
+    if (magnetoelastic.uncertainty?.B1) add("p", "These carry the uncertainty of the B that they come from.");
     const grid = newGrid();
-    for (const turn of curves ?? []) {
-      const sets = [["parallel", "length along m"], ["transverse", "length across m"], ["volume", "volume"]];
-      plot(grid, `m turns from ${turn.plane} / degrees`, "relative change / ppm",
+    const sets = [["parallel", "length along m"], ["transverse", "length across m"], ["volume", "volume"]];
+    const shape = (turn) => String(sets.map(([key]) => turn[key].map((value) => Math.round(1e10 * value))));
+    for (const { points: alike } of grouped(curves ?? [], shape, (turn) => turn)) {
+      const [turn] = alike;
+      plot(grid, `m turns from ${alike.map(({ plane }) => plane).join(", ")} / degrees`, "relative change / ppm",
         sets.map(([key, label]) => curve(turn.angle_deg, turn[key].map(ppm), { line: 2, label })),
         { min: 0, max: 180, ticks: [0, 45, 90, 135, 180].map((value) => ({ value, text: String(value) })) });
     }
   } else {
     add("p", "Magnetostriction is not available: it needs the total B and a lattice.");
   }
-  table([], [["dTc/dp in the mean field / (K/GPa)", rounded(slope?.mean_field)], ["dTc/dp by RPA / (K/GPa)", rounded(slope?.rpa)]]);
-  for (const note of slope?.notes ?? []) add("p", note);
+  if (slope && slope.mean_field !== null)
+    table([], [["dTc/dp in the mean field / (K/GPa)", rounded(slope.mean_field)], ["dTc/dp by RPA / (K/GPa)", rounded(slope.rpa)]]);
+  showNotes(slope?.notes);
 }

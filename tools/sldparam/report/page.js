@@ -1,9 +1,15 @@
 // The page of `spectrum` or `lifetimes` has only that command's result.
 add("h1", data.title);
-if (info) showVerdict();
-showFindings(info ?? spectrum ?? lifetimes);
-for (const [result, sections] of [[info, [showConstants, showStrainResponse]], [spectrum, [showBands, showCrossings]],
-  [lifetimes, [showLifetimes]], [info, [showCrystal, showCouplings, showConvergence, showChecks, showProvenance]]]) {
+if (info) {
+  showVerdict();
+  showSummary();
+} else {
+  showInstability(spectrum ?? lifetimes);
+  if (lifetimes?.parts) showCouplingConstants();
+  showFindings(spectrum ?? lifetimes);
+}
+for (const [result, sections] of [[info, [showMagnetoelastic, showRigid, showStrainResponse]], [spectrum, [showBands, showCrossings]],
+  [lifetimes, [showLifetimes]], [info, [showChecks, showCrystal, showCouplings, showConvergence, showProvenance]]]) {
   if (result) sections.forEach((show) => show());
 }
 finishPage("sldparam");

@@ -18,7 +18,7 @@ const alongPath = ({ position, labels }) => pathAxis(position, labels);
 const branches = (xs, rows, style) => rows[0].map((unused, n) => curve(xs, rows.map((row) => row[n]), style(n)));
 const line = (color) => ({ line: 2, color });
 const blend = (from, to, share) => `rgb(${from.map((value, n) => Math.round(value + (to[n] - value) * share))})`;
-const [red, blue, grey] = [[209, 73, 91], [39, 103, 177], [190, 195, 202]];
+const [red, blue, grey] = [[209, 73, 91], [39, 103, 177], [150, 157, 168]];
 const alongSpins = (vector) => vector.reduce((sum, value, n) => sum + value * spectrum.direction[n], 0);
 
 function chiralityColor(momentum) {
@@ -31,7 +31,7 @@ const byChirality = (xs, bands, dot) => branches(xs, bands.hybrid_THz,
 
 function showBands() {
   add("h2", "Bands");
-  for (const note of spectrum.notes) add("p", note);
+  showNotes(spectrum.notes);
   const { position, crossings } = spectrum;
   const grid = newGrid();
   const kinds = [["magnons", colors[1]], ["phonons", colors[0]]];
@@ -71,7 +71,7 @@ function showCrossings() {
     plot(grid, `crossing ${n + 1}, on ${stretch(c)}: distance from it / Å⁻¹`, `GHz from ${rounded(c.frequency_THz)} THz`, byChirality(bands.offset, bands, 2.5),
       {}, { min: -reach, max: reach });
   });
-  table(["", "on", "q / Å⁻¹", "THz", "gap / GHz", "magnon's spin / ħ", "phonon's chirality / ħ"], crossings.map((c, n) => [n + 1, stretch(c),
+  table(["", "on", "q / Å⁻¹", "frequency / THz", "gap / GHz", "magnon's spin / ħ", "phonon's chirality / ħ"], crossings.map((c, n) => [`crossing ${n + 1}`, stretch(c),
     rounded(cleaned(c.wave_vector, 1)), rounded(c.frequency_THz), rounded(1000 * c.gap_THz), +c.spin_angular_momentum.toFixed(3), +alongSpins(c.phonon_angular_momentum).toFixed(3)]));
 }
 
@@ -82,17 +82,22 @@ function rateAxis(series) {
   if (!(largest > 0)) return {};
   const max = 10 ** Math.ceil(Math.log10(largest));
   for (const point of points) if (!(point.y >= 1e-6 * max)) point.y = null;
-  return { isLog: true, max, min: Math.min(max / 10, ...points.map(({ y }) => (y ?? max) / 1.3)) };
+  return { isLog: true, max: Math.max(max, 1.5 * largest), min: Math.min(max / 10, ...points.map(({ y }) => (y ?? max) / 1.3)) };
+}
+
+function showCouplingConstants() {
+  tiles(Object.entries(constantTitles).map(([key, title]) => [title, rounded(lifetimes[key]), `at ${lifetimes.temperature_K} K`]));
 }
 
 function showLifetimes() {
   add("h2", "Lifetimes and coupling constants");
-  for (const note of lifetimes.notes) add("p", note);
+  if (info && lifetimes.parts) showCouplingConstants();
+  showNotes(lifetimes.notes);
   if (!lifetimes.parts) return;
   const keys = Object.keys(constantTitles);
   const cell = (value, total) => (value === null ? null : cleaned(value, 1e-8 * Math.abs(total)) && value.toExponential(2));
   const row = (name, values) => [name, ...keys.map((key) => (key in values ? cell(values[key], lifetimes[key]) : ""))];
-  add("p", `By the golden rule at ${lifetimes.temperature_K} K, with ${lifetimes.occupations} occupations. Each part of Table I is taken as the only coupling. Parts interfere, so they need not add up.`);
+  add("p", `These follow from the golden rule at ${lifetimes.temperature_K} K, with ${lifetimes.occupations} occupations. Each part of the tensors is taken as the only coupling. Parts interfere, so they need not add up.`);
   table(["", ...Object.values(constantTitles)], [row("total", lifetimes),
     ...Object.entries(lifetimes.parts).map(([name, values]) => row(partTitles[name], values)),
     ...Object.entries(lifetimes.processes).map(([name, values]) => row(`all ${name}`, values)),
@@ -103,14 +108,14 @@ function showLifetimes() {
   for (const kind of ["magnons", "phonons"]) {
     const rates = lifetimes[kind].rate_per_ps;
     logPlot(`${kind}, by branch from the lowest`, "1/τ in 1/ps", branches(lifetimes.position, rates,
-      (n) => ({ dot: 2, line: 1.5, label: rates[0].length <= colors.length ? String(n + 1) : "" })), alongPath(lifetimes));
+      (n) => ({ dot: 2, line: 1.5, label: rates[0].length > 1 && rates[0].length <= colors.length ? String(n + 1) : "" })), alongPath(lifetimes));
   }
   const steps = [...lifetimes.by_temperature].sort((a, b) => a.temperature_K - b.temperature_K);
   for (const key of keys.filter((name) => lifetimes[name] !== null && steps.length > 1)) {
     const over = (value, style) => curve(steps.map((step) => step.temperature_K), steps.map((step) => Math.abs(value(step)[key])), style);
     const matters = (name) => steps.some((step) => Math.abs(step.parts[name][key]) > 1e-4 * Math.abs(step[key]));
     logPlot("temperature / K", `${key.startsWith("angular") ? "size of the " : ""}${constantTitles[key]}`, [
-      ...Object.keys(partTitles).map((name, n) => matters(name) && over((step) => step.parts[name], { label: partTitles[name], line: 1.5, dot: 2, color: colors[n] })).filter(Boolean),
-      over((step) => step, { label: "total", color: "#1c2430", line: 3, dot: 3 })]);
+      over((step) => step, { label: "total", color: "#aab1bb", line: 6 }),
+      ...Object.keys(partTitles).map((name, n) => matters(name) && over((step) => step.parts[name], { label: partTitles[name], line: 1.5, dot: 2, color: colors[n] })).filter(Boolean)]);
   }
 }

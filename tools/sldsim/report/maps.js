@@ -18,7 +18,7 @@ function colorScale(values, isSpectrum) {
     return { palette: rising, share: (value) => 1 + Math.log10(value / top) / decades, marks: [top / 10 ** decades, top / 100, top] };
   }
   const size = Math.max(-low, high);
-  const [from, to] = low < 0 && high > 0 ? [-size, size] : [low, high];
+  const [from, to] = low < 0 && high >= 0 ? [-size, size] : [low, high];
   return { palette: from === -to ? signed : rising, share: (value) => (value - from) / (to - from), marks: [from, (from + to) / 2, to] };
 }
 
@@ -30,8 +30,11 @@ const edges = (centres) => [...centres, null].map((unused, n) =>
 function map(grid, { x, y, values }, titles, isSpectrum, xAxis = {}) {
   const { palette, share, marks } = colorScale(values, isSpectrum);
   const [xEdges, yEdges] = [edges(x), edges(y)];
+  const digits = Math.max(3, 2 + Math.ceil(Math.log10(Math.abs(marks[2]) / (marks[2] - marks[0]))) || 0);
+  const markTexts = marks.map((mark) => tickText(+mark.toPrecision(Math.min(digits, 12))));
   const inside = (frame) => {
-    const [across, up] = [[xEdges, frame.x], [yEdges, frame.y]].map(([list, place]) => list.map((edge) => Math.round(place(edge))));
+    // A canvas has at least two pixels to the point, so no cell is rounded away.
+    const [across, up] = [[xEdges, frame.x], [yEdges, frame.y]].map(([list, place]) => list.map((edge) => Math.round(2 * place(edge)) / 2));
     values.forEach((column, i) => column.forEach((value, j) => {
       frame.pen.fillStyle = value === null ? "#d5dae1" : shade(palette, share(value) || 0);
       frame.pen.fillRect(across[i], up[j + 1], across[i + 1] - across[i], up[j] - up[j + 1]);
@@ -44,12 +47,11 @@ function map(grid, { x, y, values }, titles, isSpectrum, xAxis = {}) {
       pen.fillRect(right + 10, Math.round(bottom) - n - 1, 12, 1);
     }
     Object.assign(pen, { fillStyle: ink, textAlign: "left" });
-    const digits = Math.max(3, 2 + Math.ceil(Math.log10(Math.abs(marks[2]) / (marks[2] - marks[0]))) || 0);
-    marks.forEach((mark, n) => pen.fillText(tickText(+mark.toPrecision(Math.min(digits, 12))), right + 26, bottom - n * height / 2));
+    markTexts.forEach((text, n) => pen.fillText(text, right + 26, bottom - n * height / 2));
     pen.fillText(titles.value, left, top - 12);
   };
   plot(grid, titles.x, titles.y, [], { min: xEdges[0], max: xEdges.at(-1), ...xAxis }, { min: isSpectrum ? 0 : yEdges[0], max: yEdges.at(-1) },
-    { inside, outside, margin: { right: 80, top: 22 } });
+    { inside, outside, margin: { right: 30 + 8 * Math.max(6, ...markTexts.map((text) => text.length)), top: 22 } });
 }
 
 function showStructureFactor({ maps, positions, labels }) {

@@ -5,9 +5,9 @@ const kinds = {
 
 add("h1", data.title);
 showFindings(data);
-if (data.reduced_units) add("p", "All numbers are in the reduced units of the paper's cube, a = J = μ/γ = 1.");
+if (data.reduced_units) showNotes(["All numbers are in the reduced units of the paper's cube, a = J = μ/γ = 1."]);
 if (data.run_file === null)
-  add("p", "Without the run file, this page cannot tell whether the parameters are a model. For the paper's cube, the numbers are in reduced units and not in those of the axes.");
+  showNotes(["Without the run file, this page cannot tell whether the parameters are a model. For the paper's cube, the numbers are in reduced units and not in those of the axes."]);
 for (const file of data.files) {
   const [heading, show] = kinds[file.kind];
   add("h2", `${heading}: ${file.name}`);
@@ -16,6 +16,6 @@ for (const file of data.files) {
 if (data.run_file !== null) {
   add("h2", "Run file");
   add("p", "This is the file as it is now. The page cannot tell whether the results were made with other settings.");
-  add("pre", data.run_file).style.whiteSpace = "pre-wrap";
+  add("pre", data.run_file);
 }
 finishPage("sldsim");

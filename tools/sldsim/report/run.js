@@ -16,6 +16,16 @@ const runPlots = [
 ];
 const onlyInMenu = /^(step|moment_.|n[123].|[PJ](_supplied_)?[xyz])$/;
 
+// Of a long run, the page holds only the extremes of intervals, and so no last value or mean.
+function showOutcome(columns, abscissa) {
+  const span = (name, title) => {
+    const [low, high] = [Math.min, Math.max].map((extreme) => rounded(extreme(...columns[name].filter((value) => value !== null))));
+    return [withUnit(name, title), low === high ? low : `${low} to ${high}`];
+  };
+  const ranges = Object.entries({ [abscissa]: abscissa, "|m|": "range of |m|", energy_error: "error of the energy" });
+  tiles(ranges.filter(([name]) => columns[name]?.some((value) => value !== null)).map(([name, title]) => span(name, title)));
+}
+
 function showRun({ columns, rows }) {
   const abscissa = data.counts_steps && columns.step ? "step" : "time";
   const x = columns[abscissa];
@@ -27,6 +37,7 @@ function showRun({ columns, rows }) {
     ...runPlots.map(([title, pattern, isChange]) => [title, names.filter((name) => pattern.test(name)), isChange]),
     ...grouped(others, (name) => name.replace(/_?[xyz]$/, ""), (name) => name).map((group) => [group.label, group.points]),
   ];
+  showOutcome(columns, abscissa);
   if (rows > x.length) add("p", `The ${rows} rows are drawn by the extremes of ${x.length / 2} intervals.`);
   const grid = newGrid();
   for (const [title, members, isChange] of groups) {

@@ -22,9 +22,10 @@ function showSweep({ key, series_key: seriesKey, points: all, tc, tc_estimates: 
   if (points.length < all.length) add("p", `Only ${points.length} of ${all.length} points are finished.`, main, "warning");
   if (!points.length) return;
   if (estimates.length) {
-    table([inUnit("Tc", "K"), "error", "from the", seriesKey ?? ""], estimates.map((estimate) =>
-      [+estimate.value.toFixed(Math.min(Math.max(1 - Math.floor(Math.log10(estimate.error)), 0), 8)), +estimate.error.toPrecision(2), estimate.method, seriesKey ? estimate.series_values.map(shown).join(" and ") : ""]));
-    add("p", "The grey band is the first of these. Its error leaves out the shift by the sample's size, which is least for a crossing. A peak alone is no transition.");
+    tiles(estimates.map(({ value, error, method, series_values: series }) =>
+      [inUnit("Tc", "K"), withError(value, error), `from the ${method}${seriesKey ? ` at ${seriesKey} = ${series.map(shown).join(" and ")}` : ""}`]));
+    add("p", `The grey band is ${estimates.length > 1 ? "the first estimate" : "this estimate"} with its error. That error leaves out the shift by the sample's size, `
+      + "which is least for a crossing. A peak alone is no transition.");
   }
   const x = abscissaOf(key, points);
   const draw = (grid, members, title = members[0]) => {
