@@ -33,6 +33,7 @@ dependencies:
   - ase
   - matplotlib-base
   - catch2
+  - ccache
   - git
   - h5py
   - mdanalysis

@@ -154,7 +154,7 @@ void bind_simulation(py::module_& module) {
       .def("set_strain",
            [](Stepper& self, const py::buffer& strain) {
              const std::vector<Vec3> rows = to_vectors(strain);
-             self.idle().set_strain({{rows.at(0), rows.at(1), rows.at(2)}});
+             self.idle().set_strain({rows.at(0), rows.at(1), rows.at(2)});
            })
       .def("set_field",
            [](Stepper& self, double x, double y, double z) {

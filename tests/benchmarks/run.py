@@ -18,8 +18,9 @@ from hamiltonian import compute  # noqa: E402
 from measure import scratch_folder  # noqa: E402
 from reading import large, reader  # noqa: E402
 from simulator import cluster, cube, iron  # noqa: E402
+from stepping import python  # noqa: E402
 
-PARTS = {part.__name__: part for part in (cube, iron, cluster, reader, large, compute)}
+PARTS = {part.__name__: part for part in (cube, iron, python, cluster, reader, large, compute)}
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ import shutil
 import pytest
 from examples import code_blocks, execute
 from needs import is_configured_with, need
+from repository import copy_into_repository
 
 
 def build_and_run_the_manuals_program(root, folder, how_to_find, *options):
@@ -57,16 +58,7 @@ def test_an_installed_copy_finds_its_libraries(sldparam, tmp_path):
 
 
 def test_fetch_content_from_a_git_repository(root, tmp_path):
-    source = shutil.copytree(
-        root, tmp_path / "source", ignore=shutil.ignore_patterns(".git", "build", "build-*")
-    )
-    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for arguments in (
-        ["init", "--initial-branch=main"],
-        ["add", "."],
-        [*identity, "commit", "-m", "Copy"],
-    ):
-        execute("git", *arguments, cwd=source)
+    source = copy_into_repository(root, tmp_path / "source")
     build_and_run_the_manuals_program(
         root,
         tmp_path,

@@ -1,0 +1,17 @@
+"""A copy of the source as users fetch it, with the changes that are not yet committed."""
+
+import shutil
+
+from examples import execute
+
+
+def copy_into_repository(root, folder):
+    shutil.copytree(root, folder, ignore=shutil.ignore_patterns(".git", "build", "build-*"))
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for arguments in (
+        ["init", "--initial-branch=main"],
+        ["add", "."],
+        [*identity, "commit", "-m", "Copy"],
+    ):
+        execute("git", *arguments, cwd=folder)
+    return folder
