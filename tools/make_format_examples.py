@@ -100,7 +100,7 @@ def uppasd_iron() -> dict[str, list[str]]:
             name: np.array((folder / name).read_text().split(), dtype=float).reshape(-1, width)
             for name, width in {"jfile": 6, "llfile": 14, "mmlfile": 35, "momfile": 6}.items()
         }
-    files = {
+    files: dict[str, list[str]] = {
         "posfile": ["1 1 0.0 0.0 0.0"],
         "momfile": [f"1 1 {rows['momfile'][0, 2]:.6f} 0.0 0.0 1.0"],
         "phonfile": ["1 1 55.845 0.0 0.0 0.0 0.0 0.0 0.0"],
