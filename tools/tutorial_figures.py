@@ -85,6 +85,7 @@ def readme(folder: Path) -> dict[str, Figure]:
     shell("sldsim run data/materials/particle.toml", folder)
     draw_angular_momentum(right, read_table(folder / "data/materials/particle.csv"), "y")
     right.set(title="A free FePt particle of 128 atoms")
+    right.legend(loc=(0.6, 0.56))
     return {"fept": figure}
 
 
@@ -95,11 +96,9 @@ def kkr(folder: Path) -> dict[str, Figure]:
     draw_bands(right, ask("spectrum iron/Fe.sld.h5", folder), 30)
     particle, left, right = two_panels()
     rows = read_table(folder / "iron/run.csv")
-    left.plot(rows["time"], rows["T_lattice"], color=LATTICE, label="lattice")
-    left.plot(rows["time"], rows["T_spin"], color=SPINS, label="spins")
-    left.set(xlabel="time in ps", ylabel="temperature in K")
-    left.legend()
-    draw_angular_momentum(right, rows, "z")
+    draw_angular_momentum(left, rows, "x")
+    right.plot(rows["time"], np.degrees(np.arcsin(np.hypot(rows["n3x"], rows["n3y"]))), LATTICE)
+    right.set(xlabel="time in ps", ylabel="tilt of the particle's z axis in degrees")
     return {"tutorial-kkr-bands": couplings, "tutorial-kkr-particle": particle}
 
 
