@@ -70,19 +70,23 @@ def _texts_of(word: str, option: Option, value: Any) -> list[str]:
     return [option_text(item) for item in values]
 
 
-def _on_remark(label: str, text: str) -> None:
-    if label in ("warning", "missing", "note"):
-        warn(text)
-
-
 def call(
     program: str,
     command: str,
     source: Any,
     keywords: Mapping[str, Any],
+    said: set[str],
     progress: Progress | None = None,
 ) -> tuple[Result, _core.Parameters | None]:
-    """The command's JSON, and the parameters that it has made. A keyword of None is left out."""
+    """The command's JSON, and the parameters that it has made. A keyword of None is left out.
+
+    `said` holds the warnings that need no repeating, and receives the new ones.
+    """
+
+    def on_remark(label: str, text: str) -> None:
+        if label in ("warning", "missing", "note"):
+            warn(text, said)
+
     options = options_of(program, command)
     choices = keywords_of(program, command)
     for word in keywords:
@@ -102,5 +106,5 @@ def call(
         if value is not None
         for text in _texts_of(word, options[word], value)
     ]
-    text, made = _core.run_command(program, command, settings, given, _on_remark, progress)
+    text, made = _core.run_command(program, command, settings, given, on_remark, progress)
     return with_arrays(json.loads(text)), made

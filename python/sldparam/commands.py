@@ -9,7 +9,7 @@ from . import options as kinds
 from ._calls import call, lists_its_keywords
 from .errors import warn
 from .options import File, Progress, Result
-from .parameters import Parameters, Source, core_or_path
+from .parameters import Parameters, Source, core_or_path, said_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -18,17 +18,18 @@ if TYPE_CHECKING:
 def _result(
     command: str, source: Source, options: Mapping[str, Any], progress: Progress | None = None
 ) -> Result:
-    return call("sldparam", command, core_or_path(source), options, progress)[0]
+    return call("sldparam", command, core_or_path(source), options, said_of(source), progress)[0]
 
 
 def _parameters(
     command: str, source: Source, options: Mapping[str, Any], progress: Progress | None = None
 ) -> Parameters:
-    summary, made = call("sldparam", command, core_or_path(source), options, progress)
+    said = said_of(source).copy()
+    summary, made = call("sldparam", command, core_or_path(source), options, said, progress)
     assert made is not None
     for text in summary["warnings"] if summary else []:
-        warn(text)
-    return Parameters(made)
+        warn(text, said)
+    return Parameters(made, said)
 
 
 @lists_its_keywords

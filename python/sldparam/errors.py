@@ -33,13 +33,19 @@ class UsageError(Error, ValueError):
 
 
 class ResultWarning(UserWarning):
-    """A result may be wrong or incomplete. The programs print the same texts."""
+    """A result may be wrong or incomplete. The programs print the same texts.
+
+    Each text is given once for one `Parameters`. The "warnings" of a result always hold all.
+    """
 
 
-def warn(text: str) -> None:
-    """Warns at the line that called the package."""
+def warn(text: str, said: set[str]) -> None:
+    """Warns at the line that called the package, unless the text is among those already said."""
+    if text in said:
+        return
     package = Path(__file__).parent
     frame, level = sys._getframe(), 1
     while frame.f_back and Path(frame.f_code.co_filename).parent == package:
         frame, level = frame.f_back, level + 1
     warnings.warn(text, ResultWarning, stacklevel=level)
+    said.add(text)

@@ -22,8 +22,9 @@ class Parameters:
     further options, and `info` gives the moments, the masses and the Curie temperature.
     """
 
-    def __init__(self, core: _core.Parameters) -> None:
+    def __init__(self, core: _core.Parameters, said: set[str]) -> None:
         self._core = core
+        self._said = said
 
     @property
     def cell(self) -> NDArray[np.float64]:
@@ -74,7 +75,7 @@ class Parameters:
 
     def write(self, output: File) -> None:
         """Writes the parameter file. It overwrites neither an input nor a file of another kind."""
-        call("sldparam", "convert", self._core, {"output": output})
+        call("sldparam", "convert", self._core, {"output": output}, self._said)
 
     def __repr__(self) -> str:
         facts = self._core.describe()
@@ -94,6 +95,7 @@ class Parameters:
         with _scratch_file() as path:
             path.write_bytes(state)
             self._core = _core.Parameters(os.fsencode(path))
+        self._said = set()
 
 
 #: Parameters, or any file or folder that the program reads.
@@ -102,6 +104,11 @@ Source = Parameters | File
 
 def core_or_path(source: Source) -> _core.Parameters | File:
     return source._core if isinstance(source, Parameters) else source
+
+
+def said_of(source: Source | None) -> set[str]:
+    """The warnings that have been given about this material."""
+    return source._said if isinstance(source, Parameters) else set()
 
 
 @contextlib.contextmanager

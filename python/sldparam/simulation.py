@@ -15,7 +15,7 @@ from ._values import assignments
 from .commands import read_input
 from .errors import Error, UsageError, warn
 from .options import File, RunKeys
-from .parameters import Parameters, Source
+from .parameters import Parameters, Source, said_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -80,7 +80,7 @@ class Simulation:
         #: What is not ab initio in the parameters.
         self.models: list[str] = settings["models"]
         for text in settings["warnings"]:
-            warn(text)
+            warn(text, said_of(parameters))
 
     def __len__(self) -> int:
         return self._count

@@ -19,7 +19,7 @@ from . import _core
 from ._calls import call, lists_its_keywords
 from ._values import assignments
 from .options import File, Files, PeakOptions, Progress, Result, RunKeys, Table
-from .parameters import Parameters, Source, as_file
+from .parameters import Parameters, Source, as_file, said_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -37,7 +37,8 @@ def _result(
         raise TypeError(f"the first argument is a run file: write {command}(parameters=...)")
     with nullcontext() if parameters is None else as_file(parameters) as path:
         overrides = list(assignments({"parameters": path, **tables})) or None
-        return call("sldsim", command, run_file or "", {"set": overrides, **options}, progress)[0]
+        keywords = {"set": overrides, **options}
+        return call("sldsim", command, run_file or "", keywords, said_of(parameters), progress)[0]
 
 
 def run(
@@ -89,7 +90,7 @@ def energy(
 @lists_its_keywords
 def spectrum(observables: File, **options: Unpack[PeakOptions]) -> Result:
     """The peak frequencies in an observables file."""
-    return call("sldsim", "spectrum", observables, options)[0]
+    return call("sldsim", "spectrum", observables, options, set())[0]
 
 
 def report(files: Files, output: File | None = None, *, set: Table | None = None) -> Result:
@@ -99,7 +100,7 @@ def report(files: Files, output: File | None = None, *, set: Table | None = None
     """
     paths = [files] if isinstance(files, (str, os.PathLike)) else list(files)
     overrides = list(assignments(set or {})) or None
-    return call("sldsim", "report", paths, {"output": output, "set": overrides})[0]
+    return call("sldsim", "report", paths, {"output": output, "set": overrides}, said_of(None))[0]
 
 
 def read_observables(path: File) -> dict[str, NDArray[np.float64]]:

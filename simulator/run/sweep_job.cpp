@@ -113,7 +113,8 @@ class SweepPlanner {
     plan_.summary.output = sweep.output.value_or("");
     for (const std::string& assignment : overrides_) {
       const std::string key = assignment.substr(0, assignment.find_first_of(" ="));
-      if (key == table.key || key == series.key)
+      // Without a run file, the overrides stand for it.
+      if (!run_file_.empty() && (key == table.key || key == series.key))
         throw Error("--set " + assignment + " has no effect, because the sweep varies that key",
                     key == table.key ? "set sweep.values" : "set sweep.series.values");
     }

@@ -6,6 +6,7 @@ import pickle
 import subprocess
 import sys
 import typing
+import warnings
 
 import numpy as np
 import pytest
@@ -135,7 +136,7 @@ def test_parameters_can_be_sent_to_other_processes():
 
 
 def test_an_error_has_the_commands_words(sldparam, example, edit):
-    edit(example / "Fe_JXC_XCPLTEN_Jij.dat", "0.014", "0.0x4")
+    edit(example / "Fe_JXC_XCPLTEN_Jij.dat", "14.00000000", "14.0x000000")
     with pytest.raises(sp.Error) as caught:
         sp.convert("kkr.out")
     assert f"error: {caught.value}\n" == sldparam.fails("convert", "kkr.out")
@@ -176,9 +177,17 @@ def test_warnings_are_pythons_and_nothing_is_printed(capfd):
     assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.filterwarnings("error")
+def test_a_warning_is_given_once_for_one_material():
+    with pytest.warns(sp.ResultWarning) as caught:
+        fept = sp.read_input(FEPT)
+        results = [sp.magnetoelastic(fept), sp.magnetoelastic(fept)]
+    assert results[0]["warnings"] == results[1]["warnings"]
+    assert sorted(str(warning.message) for warning in caught) == sorted(results[0]["warnings"])
+
+
 def test_a_warning_that_is_an_error_ends_the_call(here):
-    with pytest.raises(sp.ResultWarning):
+    with warnings.catch_warnings(), pytest.raises(sp.ResultWarning):
+        warnings.simplefilter("error")
         sp.export(FEPT, "oommf", "a.mif")
     assert not (here / "a.mif").exists()
 

@@ -2,7 +2,6 @@
 
 import signal
 import threading
-import time
 
 import numpy as np
 import pytest
@@ -144,17 +143,19 @@ def interrupt():
     """Presses Ctrl-C from a Python thread, which can only run if the call has let go."""
 
     def during(call, when=lambda: True):
-        def press():
-            time.sleep(0.5)
-            while not when():
-                time.sleep(0.05)
-            signal.raise_signal(signal.SIGINT)
+        ended = threading.Event()
 
-        thread = threading.Thread(target=press, daemon=True)
+        def press():
+            while not ended.wait(0.5):
+                if when():
+                    return signal.raise_signal(signal.SIGINT)
+
         with pytest.raises(KeyboardInterrupt) as caught:
-            thread.start()
-            call()
-        thread.join()
+            threading.Thread(target=press).start()
+            try:
+                call()
+            finally:
+                ended.set()
         return str(caught.value)
 
     before = signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -54,6 +54,11 @@ def test_a_warning_stays_with_the_numbers_that_it_touches(sldparam, root):
     assert any("B2 (" in text for text in sldparam.json("decompose", iron)["warnings"])
 
 
+def test_a_crystal_that_is_not_cubic_opens_with_its_own_constants(sldparam, root):
+    lines = screen(sldparam, "magnetoelastic", root / "data/materials/FePt.sld.h5")
+    assert lines[0].startswith("Uniaxial constants") and lines[2].startswith("Cubic averages")
+
+
 def test_warnings_outlast_a_reader_that_leaves(sldparam, root):
     command = [sldparam.path, "decompose", root / "data/materials/Fe.sld.h5", "--by=pair"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as job:

@@ -180,7 +180,9 @@ void print_constants(const ContinuumModel& model, bool is_two_site, bool is_tota
   const CubicConstants& c = *model.constants;
   const CubicConstants& on_site = *model.on_site;
   const PrintedConstants& printed = *model.printed;
-  fmt::print("Magneto-elastic constants {:>11} {:>13} {:>13} {:>17}\n", "total", "on-site",
+  const bool is_cubic = model.group.system() == CrystalSystem::cubic;
+  fmt::print("{:<25} {:>11} {:>13} {:>13} {:>17}\n",
+             is_cubic ? "Magneto-elastic constants" : "Cubic averages", "total", "on-site",
              "two-site", "printed formula");
   const auto b_row = [&](const char* name, double total, double own, double formula) {
     const char* mark =
@@ -206,7 +208,6 @@ void print_constants(const ContinuumModel& model, bool is_two_site, bool is_tota
 }
 
 void print_named(const char* title, const Json& values, double unit) {
-  if (values.is_null()) return;
   fmt::print("{}:", title);
   for (const auto& [name, value] : values.items())
     fmt::print("  {} = {:.6g}", name, value.get<double>() / unit);
@@ -274,11 +275,13 @@ void print_text(const ContinuumModel& model, const Parameters& parameters,
   const MagnetoelasticTensors& t = *model.tensors;
   const bool is_two_site = parameters.provenance.has(Topic::b_is_two_site);
   const bool is_noise = model.b_standing == Standing::rounding_noise;
-  print_constants(model, is_two_site, is_only_total(parameters));
-  if (!is_noise)
+  if (!is_noise && model.uniaxial) {
     print_named(
         is_two_site ? "Uniaxial constants, two-site share / MPa" : "Uniaxial constants / MPa",
-        if_available(model.uniaxial), megapascal);
+        to_json(*model.uniaxial), megapascal);
+    fmt::print("\n");
+  }
+  print_constants(model, is_two_site, is_only_total(parameters));
   print_relaxed(model);
   print_strain_response(model, curie_pressure_slope(parameters));
   fmt::print("Exchange stress: {}\n\n",

@@ -9,7 +9,7 @@ namespace sldparam {
 namespace {
 
 std::optional<TextFile> text_of(const std::filesystem::path& path) {
-  if (detail::Hdf5Node::is_hdf5(path)) return std::nullopt;
+  if (path.empty() || detail::Hdf5Node::is_hdf5(path)) return std::nullopt;
   return TextFile::load(path);
 }
 

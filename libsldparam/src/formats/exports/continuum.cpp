@@ -126,9 +126,9 @@ Material material_of(const Parameters& parameters, bool takes_dmi_tensor) {
   material.spiralization = turned(*rigid.spiralization);
 
   if (material.anisotropy.remainder > 1e-2)
-    material.notes.push_back(
-        fmt::format("dropped: {:.3g} J/m^3 of anisotropy within the hard plane",
-                    material.anisotropy.remainder));
+    material.notes.push_back(fmt::format(
+        "dropped: {:.3g} J/m^3 of anisotropy within the {}", material.anisotropy.remainder,
+        material.anisotropy.k > 0 ? "hard plane" : "easy plane, and with it the easy axis"));
   material.cubic = rigid.cubic_anisotropy;
   if (material.cubic) {
     material.cubic_axes = parameters.couplings.cubic_anisotropy[0].axes * transposed(axes);
