@@ -41,7 +41,7 @@ def _along_path(ax: Axes | None, result: Result, ylabel: str) -> Axes:
             corners.setdefault(position, []).append("Γ" if label == "G" else label)
     ax.set_xticks(list(corners), ["|".join(dict.fromkeys(names)) for names in corners.values()])
     ax.grid(axis="x")
-    ax.margins(x=0)
+    ax.set_xlim(result["position"][0], result["position"][-1])
     return ax
 
 
@@ -57,12 +57,12 @@ def couplings(result: Result, kind: str = "ssc", ax: Axes | None = None) -> Axes
     series = _known(result, kind, 'give "ssc", or "slc" if there are spin-lattice tensors')
     shells = _known(series, "shells", 'call decompose with by="shell"')
     name = "$J_{ij}$" if kind == "ssc" else "$J_{ij,j} u_j$"
-    ax = _axes(ax, result, "distance (Å)", f"largest size of {name} in the shell (meV)")
+    ax = _axes(ax, result, "distance (Å)", f"largest |{name}| (meV)")
     for (key, label), marker in zip({**_PARTS, "dmi": "DMI"}.items(), "os^D"):
         points = [(shell["distance_A"], shell[key]) for shell in shells if shell[key] > 5e-7]
         if points:
             ax.semilogy(*zip(*points), marker, label=label)
-    ax.legend()
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncol=2, frameon=False)
     return ax
 
 

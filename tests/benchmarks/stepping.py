@@ -52,6 +52,8 @@ def python(rounds: int) -> None:
             "initial.displacement = 0.02\ninitial.spin = [0.1, 0, 0.995]\n"
             f"run.steps = {steps}\noutput.every = 1000000\n"
         )
-        times = [(seconds_in_sldsim(steps), seconds_in_python(steps, stride)) for _ in range(rounds)]
+        times = [
+            (seconds_in_sldsim(steps), seconds_in_python(steps, stride)) for _ in range(rounds)
+        ]
         program, script = (1e6 * min(column) / steps for column in zip(*times))
         print(f"{name:<36} {program:16.2f} {script:16.2f} {script / program:6.3f}", flush=True)
