@@ -4,6 +4,7 @@ import importlib.metadata
 import importlib.util
 import json
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -41,13 +42,15 @@ class Environment:
 
 
 @pytest.fixture
-def building(root):
+def building(root, sldparam):
     """The variables for a build without an index of packages, from the objects of the checkout."""
     backend = os.environ.get("SLDPARAM_BUILD_BACKEND")
     if found := importlib.util.find_spec("scikit_build_core"):
         backend = Path(found.origin).parents[1]
     need(backend, "there is no scikit-build-core; SLDPARAM_BUILD_BACKEND names its folder")
+    cache = (sldparam.path.parents[1] / "CMakeCache.txt").read_text()
     variables = os.environ | {
+        "CXX": re.search(r"^CMAKE_CXX_COMPILER:\w+=(.*)", cache, flags=re.M)[1],
         "PYTHONPATH": str(backend),
         "SKBUILD_BUILD_DIR": "build",
         "SKBUILD_CMAKE_DEFINE": "SLDPARAM_WARNINGS_AS_ERRORS=ON",
