@@ -124,7 +124,7 @@ class Calculator(calculator.Calculator):  # type: ignore[misc]
         sample.set_atoms(
             positions=(self._sites.positions + displacements) @ deformation.T,
             velocities=np.zeros(3),
-            spins=self._first_spins if moments is None else moments[self._order],
+            spins=moments[self._order] if moments.any() else self._first_spins,
         )
 
     def _deformation_of(self, atoms: Atoms) -> Array:
@@ -165,10 +165,10 @@ class Calculator(calculator.Calculator):  # type: ignore[misc]
         raise Error.of("these atoms do not lie near the sample's sites of their elements", _REMEDY)
 
 
-def _moments_of(atoms: Atoms) -> Array | None:
-    """As vectors. ASE reads those of a state that sldsim wrote into "magmoms"."""
+def _moments_of(atoms: Atoms) -> Array:
+    """As vectors, or zeros. ASE reads those of a state that sldsim wrote into "magmoms"."""
     for name in ("initial_magmoms", "magmoms"):
         if atoms.has(name) and atoms.arrays[name].any():
             moments = atoms.arrays[name]
             return np.asarray(moments if moments.ndim == 2 else np.outer(moments, [0, 0, 1.0]))
-    return None
+    return np.zeros((len(atoms), 3))

@@ -106,13 +106,10 @@ class WaveOptions(InputOptions, total=False):
     without: str | Sequence[str]
 
 
-class PathOptions(WaveOptions, total=False):
+class SpectrumOptions(WaveOptions, total=False):
     path: str
     steps: int
     plot: File
-
-
-class SpectrumOptions(PathOptions, total=False):
     table: Literal["bands", "crossings", "densities"]
     mesh: int
 
@@ -124,7 +121,10 @@ class ReportOptions(WaveOptions, total=False):
     path_mesh: int
 
 
-class LifetimeOptions(ReportOptions, PathOptions, total=False):
+class LifetimeOptions(ReportOptions, total=False):
+    path: str
+    steps: int
+    plot: File
     table: Literal["constants", "path", "zone"]
     no_symmetry: bool
     threads: int

@@ -83,7 +83,7 @@ def energy(
     threads: int | None = None,
     **tables: Unpack[RunKeys],
 ) -> Result:
-    """The energy, forces and fields of a run's initial state in meV and Å, and its stress in GPa."""
+    """The initial state's energy, forces and fields in meV and Å, and its stress in GPa."""
     return _result("energy", run_file, parameters, tables, {"threads": threads})
 
 
