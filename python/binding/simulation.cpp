@@ -73,18 +73,24 @@ py::dict describe_sample(Stepper& stepper) {
   Simulation& simulation = stepper.idle();
   std::vector<std::string> elements;
   std::vector<double> sites;
+  std::vector<double> kinds;
+  std::vector<double> signs;
   std::vector<double> masses;
   std::vector<double> moments;
   for (const AtomState& atom : simulation.atoms()) {
     const Species& species = simulation.crystal().sites[atom.site].species[atom.species];
     elements.push_back(species.element);
     sites.push_back(atom.site);
+    kinds.push_back(atom.species);
+    signs.push_back(species.moment.value_or(0) < 0 ? -1 : 1);
     masses.push_back(species.mass.value_or(std::nan("")));
     moments.push_back(norm(atom.spin) > 0 ? std::abs(species.moment.value_or(std::nan(""))) : 0);
   }
   py::dict result;
   result["elements"] = elements;
   result["sites"] = to_array(sites, {}, "int64");
+  result["species"] = to_array(kinds, {}, "int64");
+  result["signs"] = to_array(signs);
   result["masses"] = to_array(masses);
   result["moments"] = to_array(moments);
   return result;

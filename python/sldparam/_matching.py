@@ -6,13 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-Array = NDArray[np.float64]
+from ._images import Array, lattice_steps, periodic_jumps
+
 Indices = NDArray[np.intp]
-
-
-def lattice_steps(shifts: Array, edges: Array) -> Array:
-    """The sum of periodic edges that is nearest to each shift. Without edges, it is zero."""
-    return np.asarray(np.rint(shifts @ np.linalg.pinv(edges)) @ edges) if len(edges) else 0 * shifts
 
 
 def in_basis_of(edges: Array, own_edges: Array) -> Array:
@@ -43,11 +39,7 @@ class Sites:
     def displacements(self, positions: Array) -> Array:
         """Of the images that lie nearest to the circular mean of all shifts."""
         shifts = positions - self.positions
-        if len(self.edges) == 0:
-            return shifts
-        phases = np.exp(2j * np.pi * shifts @ np.linalg.pinv(self.edges)).sum(axis=0)
-        drift = np.angle(phases) / (2 * np.pi) @ self.edges
-        return shifts - lattice_steps(shifts - drift, self.edges)
+        return shifts - periodic_jumps(shifts, self.edges)
 
     def are_torn_by(self, displacements: Array) -> bool:
         """True if a bond is 60 % too long, as when atoms have swapped places."""

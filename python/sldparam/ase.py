@@ -10,7 +10,8 @@ from ase import Atoms, units
 from ase.calculators import calculator
 from ase.stress import full_3x3_to_voigt_6_stress
 
-from ._matching import Array, Indices, Sites, in_basis_of
+from ._images import Array
+from ._matching import Indices, Sites, in_basis_of
 from .errors import Error
 from .options import RunKeys
 from .parameters import Source
@@ -23,7 +24,10 @@ MEV = 1e-3
 PICOSECOND = 1000 * units.fs
 #: The array in which `get_atoms` marks each atom with its place in the sample.
 PLACES = "sldparam_index"
+#: Likewise with its species on that site, which tells the atoms of an alloy without elements apart.
+SPECIES = "sldparam_species"
 _REMEDY = "start from the calculator's get_atoms(), or describe these atoms with `sample`"
+_ALLOY_REMEDY = "start from the calculator's get_atoms(): `sample.seed` decides an alloy's atoms"
 
 
 class Calculator(calculator.Calculator):  # type: ignore[misc]
@@ -38,12 +42,27 @@ class Calculator(calculator.Calculator):  # type: ignore[misc]
     The property "fields" is −∂E/∂S for unit spins, in eV.
     """
 
-    implemented_properties = ["energy", "free_energy", "forces", "stress", "magmoms", "fields"]
+    implemented_properties = "energy free_energy forces stress magmoms magmom fields".split()
 
     def __init__(self, parameters: Source, **tables: Unpack[RunKeys]) -> None:
+        self._source = parameters
+        self._tables: RunKeys = {}
         super().__init__()
+        self._build(tables)
+
+    def set(self, **tables: Unpack[RunKeys]) -> None:
+        """Replaces whole tables, as in set(field={"vector": [0, 0, 2]})."""
+        if tables:
+            merged = self._tables.copy()
+            merged.update(tables)
+            self._build(merged)
+            self.reset()
+
+    def _build(self, tables: RunKeys) -> None:
         #: The sample, which is in the state of the last calculation.
-        self.simulation = Simulation(parameters, **tables)
+        self.simulation = Simulation(self._source, **tables)
+        self._tables = tables
+        self._field_changes = 0
         self._periodic = np.array(self.simulation.periodic)
         self._first_atoms = self._atoms_of_simulation()
         self._first_spins = self.simulation.spins
@@ -63,6 +82,7 @@ class Calculator(calculator.Calculator):  # type: ignore[misc]
         atoms.set_velocities(sample.velocities / PICOSECOND)
         atoms.set_initial_magnetic_moments(sample.moments[:, None] * sample.spins)
         atoms.set_array(PLACES, np.arange(len(atoms)))
+        atoms.set_array(SPECIES, sample.species)
         return atoms
 
     def get_atoms(self) -> Atoms:
@@ -73,6 +93,8 @@ class Calculator(calculator.Calculator):  # type: ignore[misc]
 
     def check_state(self, atoms: Atoms, tol: float = 1e-15) -> list[str]:
         changes: list[str] = super().check_state(atoms, tol)
+        if self._field_changes != self.simulation._field_changes:
+            return [*changes, "field"]
         if not changes and not np.array_equal(_moments_of(atoms), _moments_of(self.atoms)):
             return ["initial_magmoms"]
         return changes
@@ -88,15 +110,18 @@ class Calculator(calculator.Calculator):  # type: ignore[misc]
         self._take_state_of(atoms)
         super().calculate(atoms, properties, system_changes)
         sample = self.simulation
+        self._field_changes = sample._field_changes
         forces, fields = sample.forces_and_fields()
         back = np.argsort(self._order)
+        moments = sample.moments[:, None] * sample.spins
         energy = MEV * sample.observe()["energy"]
         self.results = {
             "energy": energy,
             "free_energy": energy,
             "forces": MEV * forces[back],
             "fields": MEV * fields[back],
-            "magmoms": (sample.moments[:, None] * sample.spins)[back],
+            "magmoms": moments[back],
+            "magmom": moments.sum(axis=0),
         }
         if self._periodic.all():
             stress = units.GPa * sample.stress() * sample.volume / atoms.get_volume()
@@ -156,13 +181,24 @@ class Calculator(calculator.Calculator):  # type: ignore[misc]
 
     def _place(self, atoms: Atoms, positions: Array) -> tuple[Indices, Array]:
         """For each site, the index of its atom, and that atom's displacement."""
-        numbers = self._first_atoms.numbers
         for order in self._orders(atoms, positions):
             displacements = self._sites.displacements(positions[order])
-            elements_agree = ((atoms.numbers[order] == numbers) | (numbers == 0)).all()
-            if elements_agree and not self._sites.are_torn_by(displacements):
+            if self._species_agree(atoms, order) and not self._sites.are_torn_by(displacements):
                 return order, displacements
-        raise Error.of("these atoms do not lie near the sample's sites of their elements", _REMEDY)
+        raise Error.of(
+            "these atoms do not lie near the sample's sites of their elements",
+            _ALLOY_REMEDY if self.simulation.species.any() else _REMEDY,
+        )
+
+    def _species_agree(self, atoms: Atoms, order: Indices) -> bool:
+        """A species without an element matches any, unless it shares its site with another."""
+        numbers, species = self._first_atoms.numbers, self.simulation.species
+        is_nameless = numbers == 0
+        if not ((atoms.numbers[order] == numbers) | is_nameless).all():
+            return False
+        if atoms.has(SPECIES):
+            return bool((atoms.get_array(SPECIES)[order] == species).all())
+        return not species[is_nameless].any()
 
 
 def _moments_of(atoms: Atoms) -> Array:

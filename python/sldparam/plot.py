@@ -34,6 +34,7 @@ def _choose(name: str, choices: Mapping[str, Any]) -> None:
 
 
 def _along_path(ax: Axes | None, result: Result, ylabel: str) -> Axes:
+    _known(result, "position", "give the result of spectrum to bands, and of lifetimes to rates")
     ax = _axes(ax, result, "wave vector", ylabel)
     corners: dict[float, list[str]] = {}
     for position, label in zip(result["position"], result["labels"]):
@@ -49,7 +50,7 @@ def _branches(ax: Axes, result: Result, values: Any, label: str, color: str) -> 
     ax.plot(result["position"], values, color=color)[0].set_label(label)
 
 
-def couplings(result: Result, kind: str = "ssc", ax: Axes | None = None) -> Axes:
+def couplings(result: Result, kind: str = "ssc", *, ax: Axes | None = None) -> Axes:
     """The parts of the couplings against distance, from `decompose(..., by="shell")`.
 
     `kind` is "ssc" for J_ij, or "slc" for J_ij,j u_j. A part that is zero is left out.
@@ -67,13 +68,15 @@ def couplings(result: Result, kind: str = "ssc", ax: Axes | None = None) -> Axes
 
 
 def convergence(
-    result: Result, names: Sequence[str] = ("B1", "B2"), ax: Axes | None = None
+    result: Result, names: Sequence[str] = ("B1", "B2"), *, ax: Axes | None = None
 ) -> Axes:
     """Constants of `magnetoelastic` against the range of their sum: B1 and B2, or A1 to A3."""
     steps = _known(result, "convergence", "give spin-lattice tensors")
     for name in names:
         _choose(name, result["constants"])
         _known(result["constants"], name, 'see "b_standing" and the warnings')
+        if name.startswith("B") and result["b_standing"] == "no_data":
+            raise Error.of("B is zero only for want of data", 'draw ("A1", "A2", "A3")')
     if len({name[0] for name in names}) != 1:
         raise Error.of("B and A have different units", "draw them on two axes")
     unit, size = ("MPa", 1e6) if names[0].startswith("B") else ("pJ/m", 1e-12)
@@ -85,7 +88,7 @@ def convergence(
     return ax
 
 
-def bands(result: Result, hybrid: bool = False, ax: Axes | None = None) -> Axes:
+def bands(result: Result, *, hybrid: bool = False, ax: Axes | None = None) -> Axes:
     """The magnons and phonons of `spectrum`, or the hybrid bands coloured by their spin weight."""
     if hybrid:
         frequencies = _known(result, "hybrid_THz", "give moments, masses and a lattice")
@@ -104,7 +107,7 @@ def bands(result: Result, hybrid: bool = False, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def rates(result: Result, ax: Axes | None = None) -> Axes:
+def rates(result: Result, *, ax: Axes | None = None) -> Axes:
     """The relaxation rates 1/τ along the path of `lifetimes`, on a logarithmic scale."""
     modes = {name: _known(result, name, 'read its "notes"') for name in ("magnons", "phonons")}
     ax = _along_path(ax, result, f"rate at {result['temperature_K']:g} K (1/ps)")
@@ -117,7 +120,7 @@ def rates(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def observables(
-    table: Mapping[str, Any], columns: Sequence[str] = ("mx", "my", "mz"), ax: Axes | None = None
+    table: Mapping[str, Any], columns: Sequence[str] = ("mx", "my", "mz"), *, ax: Axes | None = None
 ) -> Axes:
     """Columns against time, from `Simulation.record` or `sldsim.read_observables`."""
     names = [columns] if isinstance(columns, str) else list(columns)
@@ -131,8 +134,11 @@ def observables(
     return ax
 
 
-def sweep(result: Result, mean: str = "m", ax: Axes | None = None) -> Axes:
-    """One mean of `sldsim.sweep` with its errors, with a curve for each value of the series."""
+def sweep(result: Result, mean: str = "m", *, ax: Axes | None = None) -> Axes:
+    """One mean of `sldsim.sweep` with its errors, with a curve for each value of the series.
+
+    For an antiferromagnet, draw "order" in place of "m".
+    """
     _choose(mean, {name: None for point in result["points"] for name in point["means"]})
     ax = _axes(ax, result, result["key"], mean)
     curves: dict[str, list[tuple[Any, float, float]]] = {}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+import operator
 import os
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._images import Array, periodic_jumps
 from ._values import assignments
 from .commands import read_input
 from .errors import Error, UsageError, warn
@@ -20,7 +22,7 @@ from .parameters import Parameters, Source, said_of
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Array = NDArray[np.float64]
+_TABLES_OF_FILES = ("output.", "sweep.", "structure_factor.", "profile.")
 
 
 def set_thread_count(count: int) -> None:
@@ -65,32 +67,47 @@ class Simulation:
                     "the first argument is the material: write Simulation(run_file=...)"
                 )
             parameters = read_input(parameters)
+        overrides = list(assignments(tables))
+        for key in (text.partition("=")[0] for text in overrides):
+            if key.startswith(_TABLES_OF_FILES) and key != "output.stress":
+                raise UsageError.of(
+                    f"{key} has no effect, because a Simulation writes no file",
+                    "use its record(), or sldparam.sldsim.run or sweep",
+                )
         self._core = _core.Simulation(
             os.fsencode(run_file or ""),
-            [os.fsencode(text) for text in assignments(tables)],
+            [os.fsencode(text) for text in overrides],
             None if parameters is None else parameters._core,
         )
-        settings = self._core.settings()
-        self._count: int = settings["atoms"]
-        self._moves: bool = settings["moves"]
-        #: The time step, as it was given or chosen.
-        self.dt: float = settings["dt"]
-        #: Which of the three edges of the box are periodic.
-        self.periodic: list[bool] = settings["periodic"]
-        #: What is not ab initio in the parameters.
-        self.models: list[str] = settings["models"]
-        for text in settings["warnings"]:
+        self._settings = self._core.settings()
+        self._field_changes = 0
+        for text in self._settings["warnings"]:
             warn(text, said_of(parameters))
 
+    @property
+    def dt(self) -> float:
+        """The time step, as `run.dt` gave it or as it was chosen."""
+        return float(self._settings["dt"])
+
+    @property
+    def periodic(self) -> list[bool]:
+        """Which of the three edges of the box are periodic."""
+        return list(self._settings["periodic"])
+
+    @property
+    def models(self) -> list[str]:
+        """What is not ab initio in the parameters."""
+        return list(self._settings["models"])
+
     def __len__(self) -> int:
-        return self._count
+        return int(self._settings["atoms"])
 
     def __repr__(self) -> str:
         return f"<Simulation of {len(self)} atoms, dt = {self.dt:g}>"
 
     def advance(self, steps: int = 1) -> None:
         """Takes steps. After Ctrl-C the state is that of a whole step, and can go on."""
-        self._core.advance(steps)
+        self._core.advance(operator.index(steps))
 
     def observe(self) -> dict[str, float]:
         """The present row of the observables file, by column: "time", "energy", "mz", and so on."""
@@ -113,28 +130,33 @@ class Simulation:
         return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
     @functools.cached_property
-    def _species(self) -> dict[str, Any]:
+    def _facts(self) -> dict[str, Any]:
         return self._core.describe()
 
     @property
     def elements(self) -> list[str]:
         """The chemical symbol of each atom."""
-        return list(self._species["elements"])
+        return list(self._facts["elements"])
 
     @property
     def sites(self) -> NDArray[np.int64]:
         """The site of each atom in the sample's cell, from 0."""
-        return np.array(self._species["sites"])
+        return np.array(self._facts["sites"])
+
+    @property
+    def species(self) -> NDArray[np.int64]:
+        """Which of its site's species each atom is, from 0. `sample.seed` draws an alloy's."""
+        return np.array(self._facts["species"])
 
     @property
     def masses(self) -> Array:
         """In amu, or NaN if unknown."""
-        return np.array(self._species["masses"])
+        return np.array(self._facts["masses"])
 
     @property
     def moments(self) -> Array:
         """The size of each moment in μB. It is 0 for an atom without a spin."""
-        return np.array(self._species["moments"])
+        return np.array(self._facts["moments"])
 
     @property
     def box(self) -> Array:
@@ -188,17 +210,24 @@ class Simulation:
         velocities: ArrayLike | None = None,
         spins: ArrayLike | None = None,
     ) -> None:
-        """Replaces parts of the state. Spins are normalised, and one vector serves all atoms."""
+        """Replaces parts of the state. Positions may be wrapped, and spins are normalised.
+
+        One velocity serves all atoms. One spin turns the reference order, as `initial.spin` does,
+        so antiparallel sites stay antiparallel.
+        """
         atoms = self._core.atoms(False)
+        before = atoms["displacements"]
         rows = (len(self), 3)
         if positions is not None:
             atoms["displacements"] = _finite("positions", positions, rows) - atoms["references"]
         if velocities is not None:
             atoms["velocities"] = _finite("velocities", velocities, rows, (3,))
-            if not self._moves and atoms["velocities"].any():
+            if not self._settings["moves"] and atoms["velocities"].any():
                 raise UsageError.of("a frozen lattice has no velocities", "let the lattice move")
         if spins is not None:
             given = _finite("spins", spins, rows, (3,))
+            if np.ndim(spins) == 1:
+                given = given * self._facts["signs"][:, None]
             lengths = np.linalg.norm(given, axis=1, keepdims=True)
             lacking = np.flatnonzero(atoms["spins"].any(axis=1) & (lengths[:, 0] == 0))
             if lacking.size:
@@ -207,7 +236,18 @@ class Simulation:
                     "give it a direction",
                 )
             atoms["spins"] = given / np.where(lengths > 0, lengths, 1)
-        self._core.set_atoms(atoms["displacements"], atoms["velocities"], atoms["spins"])
+
+        def put(displacements: Array) -> None:
+            self._core.set_atoms(displacements, atoms["velocities"], atoms["spins"])
+
+        def energy_of(displacements: Array) -> float:
+            put(displacements)
+            return self._core.observe()["energy"]
+
+        # A jump across the box is a wrapped atom or a large wave, and the energy tells which.
+        moved = atoms["displacements"]
+        jumps = periodic_jumps(moved - before, self.box[self.periodic])
+        put(min(moved, moved - jumps, key=energy_of) if np.ptp(jumps, axis=0).any() else moved)
 
     def set_strain(self, strain: ArrayLike) -> None:
         """Sets G of r = (1 + G) R, in place of `sample.strain`. Atoms keep their displacements."""
@@ -216,6 +256,7 @@ class Simulation:
     def set_field(self, field: ArrayLike) -> None:
         """Sets the applied field in T, in place of the run's. The work of the change is booked."""
         self._core.set_field(*_finite("the field", field, (3,)))
+        self._field_changes += 1
 
     def set_spin_temperature(self, kelvin: float) -> None:
         """Sets the temperature of the spins' bath, which needs a `thermostat.damping`."""

@@ -8,6 +8,7 @@ is relative to the run file. `parameters` takes Parameters or the path of a para
 from __future__ import annotations
 
 import os
+import tempfile
 from collections.abc import Mapping
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._calls import call, lists_its_keywords
 from ._values import assignments
+from .errors import UsageError
 from .options import File, Files, PeakOptions, Progress, Result, RunKeys, Table
 from .parameters import Parameters, Source, as_file, said_of
 
@@ -70,10 +72,17 @@ def sweep(
 ) -> Result:
     """Averages a run at each value of the key of its [sweep], and finds Tc.
 
-    The arguments are those of `run`. After Ctrl-C, `resume` keeps the finished points.
+    The arguments are those of `run`. Without a run file, a file is written only if `sweep.output`
+    names one. After Ctrl-C, `resume` keeps the finished points of that file.
     """
     options = {"resume": resume, "threads": threads}
-    return _result("sweep", run_file, parameters, tables, options, progress)
+    if run_file or any(text.startswith("sweep.output=") for text in assignments(tables)):
+        return _result("sweep", run_file, parameters, tables, options, progress)
+    if resume:
+        raise UsageError.of("there is no file to resume from", "name it in sweep.output")
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = {**tables, "sweep.output": os.path.join(folder, "sweep.csv")}
+        return _result("sweep", None, parameters, scratch, options, progress) | {"output": None}
 
 
 def energy(

@@ -45,11 +45,18 @@ std::optional<fs::path> file_of(const std::optional<Recorder>& recorder) {
 
 }  // namespace
 
-std::list<OutputLock> claim_outputs(const RunConfig& config, const fs::path& checkpoint) {
+std::vector<fs::path> inputs_of(const RunConfig& config, const sldparam::Provenance& provenance) {
+  std::vector<fs::path> inputs = provenance.input_paths();
+  inputs.insert(inputs.end(),
+                {config.source, config.parameters.value_or(""), config.initial.state.value_or("")});
+  return inputs;
+}
+
+std::list<OutputLock> claim_outputs(const RunConfig& config, const sldparam::Provenance& provenance,
+                                    const fs::path& checkpoint) {
   std::list<OutputLock> locks;
   const OutputConfig& output = config.output;
-  const std::vector<fs::path> inputs{config.source, config.parameters.value_or(""),
-                                     config.initial.state.value_or("")};
+  const std::vector<fs::path> inputs = inputs_of(config, provenance);
   std::map<fs::path, std::string> used;
   for (const auto& [key, path] : {std::pair{"output.observables", output.observables},
                                   {"output.trajectory", output.trajectory},

@@ -9,9 +9,13 @@
 
 namespace sldsim {
 
+/// The files that a run reads, and those from which its parameters were made.
+std::vector<std::filesystem::path> inputs_of(const RunConfig& config,
+                                             const sldparam::Provenance& provenance);
+
 /// Refuses outputs that are inputs, that share a name, that cannot be written, or that another run
 /// is writing.
-std::list<OutputLock> claim_outputs(const RunConfig& config,
+std::list<OutputLock> claim_outputs(const RunConfig& config, const sldparam::Provenance& provenance,
                                     const std::filesystem::path& checkpoint);
 
 /// The files that grow during a run. They hold whole rows and frames only. All calls are

@@ -96,7 +96,8 @@ class Runner {
   }
 
   void prepare() {
-    if (system_.processes->rank() == 0) locks_ = claim_outputs(config_, checkpoint_);
+    if (system_.processes->rank() == 0)
+      locks_ = claim_outputs(config_, system_.parameters.provenance, checkpoint_);
     std::vector<std::string> warnings = doubts_about(system_);
     warnings.insert(warnings.end(), recorders_.warnings().begin(), recorders_.warnings().end());
     if (config_.run.steps > 0) {

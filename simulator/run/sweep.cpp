@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "output/output_lock.hpp"
+#include "output/run_outputs.hpp"
 #include "output/sweep_file.hpp"
 #include "run/sweep_job.hpp"
 #include "sample/domain.hpp"
@@ -184,8 +185,7 @@ class SweepRunner {
   void claim_output() {
     for (const SweepJob& job : plan_.jobs)
       sldparam::detail::require_not_input(summary_.output,
-                                          {job.config.source, job.config.parameters.value_or(""),
-                                           job.config.initial.state.value_or("")});
+                                          inputs_of(job.config, job.parameters->provenance));
     lock_.emplace(summary_.output);
     if (control_.resume) resume_table(summary_.table, summary_.output);
     if (!control_.resume) require_no_unfinished_table(summary_.output);

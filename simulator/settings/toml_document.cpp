@@ -175,6 +175,10 @@ const Value* TomlDocument::find(const std::string& key) {
 void TomlDocument::require_all_known() const {
   for (const auto& [key, value] : values_) {
     if (known_.contains(key)) continue;
+    if (const auto next = known_.lower_bound(key + ".");
+        next != known_.end() && next->starts_with(key + "."))
+      throw Error(value.where, key + " is a table, and has no value of its own",
+                  choices_beside(*next, known_));
     // The right name in the wrong table is as likely as a slip of the finger.
     const std::string given = sldparam::detail::lower_case(key.substr(0, 100));
     const auto distance = [&](const std::string& known) {

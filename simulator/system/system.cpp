@@ -87,7 +87,8 @@ std::unique_ptr<Kernels> make_kernels(const RunConfig& config, const Hamiltonian
   if (config.run.moving_lattice && stencil::PolarSupport(sample, shells).has_atom_without_frame()) {
     throw Error(config.where("sample.cells"),
                 "an atom has no polar frame, because it has no neighbours or they lie on one line",
-                "use a sample at least two atoms wide, neighbor frames, or a frozen lattice");
+                "use a sample at least two atoms wide, a sphere if a corner leaves an atom alone, "
+                "neighbor frames, or a frozen lattice");
   }
   if (config.run.kernels != "plain")
     return make_fast_kernels(hamiltonian, sample, coloring, shells, state, config.run.kernels);

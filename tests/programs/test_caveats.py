@@ -187,3 +187,15 @@ def test_a_scaled_lattice_says_what_changed(sldparam, example):
     assert "by -2 %" in scaled["lattice"] and says(scaled["warnings"], "the lattice is scaled")
     refitted = sldparam.json("info", "kkr.sld.h5", "--alat", 1.02 * a, *ELASTIC)
     assert "scaled" not in refitted["lattice"] and not says(refitted["warnings"], "scaled")
+
+
+def test_merged_runs_that_cancel_the_anisotropy_draw_a_warning(sldparam, real):
+    z, x, y = (real / "tb2j_BiFeO3_three_runs" / axis / "exchange.out" for axis in "zxy")
+    warnings = sldparam.json("magnetoelastic", z, "--merge", x, y)["warnings"]
+    assert any("of the symmetric anisotropy" in text and "merged runs" in text for text in warnings)
+
+
+def test_spins_off_their_easy_axis_are_no_unstable_order(sldparam, example):
+    notes = sldparam.json("spectrum", "kkr.out", "--anisotropy=1", "--direction=x")["notes"]
+    assert any(text.startswith("the spins are unstable along this direction") for text in notes)
+    assert not any("order is unstable" in text for text in notes)

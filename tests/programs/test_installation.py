@@ -29,7 +29,7 @@ def test_the_debian_package_outside_the_checkout(sldparam, root, tmp_path):
     assert "libhdf5" in execute("dpkg-deb", "--field", package, "Depends")
     execute("dpkg-deb", "--extract", package, tmp_path / "system")
     prefix = tmp_path / "system/usr"
-    assert str(root) not in execute("ldd", prefix / "bin/sldsim")
+    assert f"{root}/" not in execute("ldd", prefix / "bin/sldsim")
 
     work = shutil.copytree(prefix / "share/sldparam/example", tmp_path / "work")
     execute(

@@ -162,6 +162,31 @@ def test_a_state_of_sldsim(fept):
     assert 1000 * atoms.get_potential_energy() == approx(sum(terms.values()) - terms["kinetic"])
 
 
+def test_a_field_that_is_set_later_acts(fept):
+    atoms = sp.ase.Calculator(fept, sample=BULK).get_atoms()
+    energy, moment = atoms.get_potential_energy(), atoms.get_magnetic_moment()[2]
+    per_tesla = -moment * units._hbar / (2 * units._me)
+    atoms.calc.set(field={"vector": [0, 0, 10]})
+    assert atoms.get_potential_energy() - energy == approx(10 * per_tesla, rel=1e-6)
+    atoms.calc.simulation.set_field([0, 0, 3])
+    assert atoms.get_potential_energy() - energy == approx(3 * per_tesla, rel=1e-6)
+
+
+def test_another_arrangement_of_an_alloy_without_elements_is_refused(real):
+    alloy = sp.read_input(real / "uppasd_FeCo_alloy/inpsd.dat", cutoff=3)
+    first, second = (
+        sp.ase.Calculator(alloy, sample=BULK | {"seed": seed}, run={"lattice": "frozen"})
+        for seed in (1, 2)
+    )
+    atoms = first.get_atoms()
+    assert atoms.get_potential_energy() < 0
+    with pytest.raises(sp.Error, match="sample.seed"):
+        second.get_potential_energy(atoms)
+    del atoms.arrays[sp.ase.SPECIES]
+    with pytest.raises(sp.Error, match="sample.seed"):
+        second.get_potential_energy(atoms)
+
+
 def swap_two(atoms):
     atoms.positions[[0, 1]] = atoms.positions[[1, 0]]
 

@@ -177,6 +177,13 @@ def test_warnings_are_pythons_and_nothing_is_printed(capfd):
     assert capfd.readouterr() == ("", "")
 
 
+def test_a_b_without_data_is_not_taken_for_zero(example):
+    with pytest.warns(sp.ResultWarning, match="for want of data"):
+        result = sp.magnetoelastic("kkr.out", dj_dr=[10, 5])
+    with pytest.raises(sp.Error, match="for want of data"):
+        sp.plot.convergence(result)
+
+
 def test_a_warning_is_given_once_for_one_material():
     with pytest.warns(sp.ResultWarning) as caught:
         fept = sp.read_input(FEPT)

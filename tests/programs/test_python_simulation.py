@@ -79,7 +79,7 @@ def test_a_sweep_its_report_and_peaks(sldsim, iron):
         **WARM,
         run={"steps": 400},
         output={"every": 5},
-        sweep={"key": "thermostat.temperature", "values": np.array([300, 900])},
+        sweep={"key": "thermostat.temperature", "values": np.array([300, 900]), "output": "a.csv"},
     )
     assert_same(result["points"], expected["points"])
     drawn = sp.plot.sweep(result).lines[0].get_ydata()
@@ -131,6 +131,55 @@ def test_a_bad_state_changes_nothing(iron, state, words):
     with pytest.raises(ValueError, match=words):
         simulation.set_atoms(**{"spins": [1, 0, 0]} | state)
     assert simulation.observe() == before
+
+
+def test_wrapped_positions_are_the_same_state(iron):
+    simulation = sp.Simulation(iron, **WARM)
+    positions, energy, box = simulation.positions, simulation.observe()["energy"], simulation.box
+    wrapped = positions @ np.linalg.inv(box) % 1 @ box
+    assert np.abs(wrapped - positions).max() > 5
+    simulation.set_atoms(positions=wrapped)
+    assert simulation.observe()["energy"] == approx(energy, rel=1e-12)
+
+
+def test_a_wave_that_is_wider_than_the_box_is_not_wrapped(iron):
+    thin = sp.Simulation(iron, sample={"cells": [1, 1, 200], "periodic": True})
+    wave = np.outer(np.sin(2 * np.pi * np.arange(200) / 200), thin.box[0])
+    thin.set_atoms(positions=thin.references + wave)
+    assert thin.displacements == approx(wave, abs=1e-12)
+
+
+def test_one_spin_turns_an_antiferromagnet_as_a_whole(real):
+    oxide = sp.read_input(real / "tb2j_BiFeO3_three_runs/z/exchange.out")
+    tables = {"sample": BOX, "run": {"lattice": "frozen"}}
+    simulation = sp.Simulation(oxide, **tables)
+    simulation.set_atoms(spins=[1, 0, 0])
+    assert simulation.spins.sum(axis=0) == approx(0)
+    assert simulation.spins == approx(
+        sp.Simulation(oxide, **tables, initial={"spin": [1, 0, 0]}).spins
+    )
+
+
+def test_what_would_have_no_effect_is_refused(iron):
+    with pytest.raises(AttributeError):
+        sp.Simulation(iron, sample=BOX).dt = 1e-4
+    with pytest.raises(sp.UsageError, match="writes no file"):
+        sp.Simulation(iron, sample=BOX, output={"observables": "a.csv"})
+    with pytest.raises(sp.Error, match=r"field is a table(.|\n)*takes .*vector"):
+        sp.Simulation(iron, sample=BOX, field=[0, 0, 1])
+
+
+def test_a_run_writes_only_what_it_is_asked_to_and_spares_its_source(iron, here):
+    before = {path: path.read_bytes() for path in here.iterdir()}
+    tables = {"parameters": sp.read_input("Fe.sld.h5"), **WARM, "run": {"steps": 40}}
+    sweep = {"key": "thermostat.temperature", "values": [300, 900]}
+    assert sp.sldsim.sweep(**tables, sweep=sweep, output={"every": 1})["output"] is None
+    for name in ("Fe.sld.h5", "kkr.out"):
+        with pytest.raises(sp.Error, match="overwrite an input"):
+            sp.sldsim.run(**tables, output={"final": name})
+        with pytest.raises(sp.Error, match="overwrite an input"):
+            sp.sldsim.sweep(**tables, sweep=sweep | {"output": name}, output={"every": 1})
+    assert {path: path.read_bytes() for path in here.iterdir()} == before
 
 
 def test_an_unknown_key_lists_the_choices(iron):

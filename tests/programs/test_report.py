@@ -11,15 +11,15 @@ from pytest import approx
 OPTIONS = ["--elastic", "243.1,138.1,121.9", "--neel", "-3.43,7.83", "--dj-dr", "10,5"]
 
 
-QUICK = ["--mesh", 4]
+QUICK = ["--mesh", 8, "--path-mesh", 8]
 
 
 def test_the_page_draws_everything_offline(browser, sldparam, example):
     sldparam("report", "kkr.out", *OPTIONS)
     document = browser.read(example / "kkr.html")
     # Couplings, convergence, magnetostriction, bands and densities, crossings, rates.
-    # Inversion leaves no DM vector to draw, and three of the four turns of m are alike.
-    assert f'data-charts="{7 + 2 + 2 + 6 + 4 + 6}"' in document
+    # There is no DMI to draw, nor a dia-a of J_ij, and three of the four turns of m are alike.
+    assert f'data-charts="{5 + 2 + 2 + 6 + 4 + 6}"' in document
     for phrase in (
         "Im-3m",
         "Table I",
@@ -89,7 +89,7 @@ def test_an_unstable_order_does_not_look_like_a_pass(browser, sldparam, model, t
 def test_a_failed_check_does_not_look_like_a_pass(browser, sldparam, root, tmp_path, edit):
     folder = shutil.copytree(root / "data/model/bcc_chiral", tmp_path / "a_folder_with_a_long_name")
     edit(folder / "pairs.csv", "-9.293130667", "-8.293130667")
-    sldparam("report", folder / "pairs.csv", "--moment", "Fe=2.2", "-o", "p.html")
+    sldparam("report", folder / "pairs.csv", "--slc", folder / "slc.csv", "-o", "p.html")
     browser.read(tmp_path / "p.html")
     failed, passed = browser.look("td", "FAILS"), browser.look("td", "passes")
     assert (tint(failed), tint(passed)) == ("red", "green")

@@ -101,10 +101,10 @@ def test_a_kill_at_any_moment_leaves_the_frames_readable(sldsim, start, tmp_path
 
 def test_a_resumed_run_reports_the_same_figures(sldsim):
     options = ["run", "run.toml", "--set=output.checkpoint=c.h5"]
-    unbroken = sldsim(*options).splitlines()[-4:]
+    unbroken = sldsim(*options).splitlines()[1:]
     sldsim(*options, "--set=run.steps=20")
-    assert sldsim(*options, "--resume").splitlines()[-4:] == unbroken
-    assert "changed by" in unbroken[-1]
+    assert sldsim(*options, "--resume").splitlines()[1:] == unbroken
+    assert "changed by" in unbroken[4]
     summary = sldsim.json(*options)
     assert summary["errors_are_for"] == "the whole sample"
     assert summary["errors_per_atom"]["energy"] == approx(summary["errors"]["energy"] / 27)

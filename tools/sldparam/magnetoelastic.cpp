@@ -311,6 +311,9 @@ void run(const Arguments& arguments, Console& console) {
     if (!model.tensors)
       console.remark("missing", {std::string("the magneto-elastic constants are not available: ") +
                                  how_to_get_slc});
+    if (model.tensors && model.b_standing == Standing::no_data)
+      console.remark("missing", {"B is zero only for want of data: give anisotropic spin-lattice "
+                                 "tensors, or a model with --neel"});
     console.result(model_json(model, parameters));
     return;
   }

@@ -118,15 +118,16 @@ void add_spin_bands(Json& bands, const Parameters& parameters, const std::vector
       lowest = set->empty() ? lowest : std::min(lowest, set->front().frequency);
     if (!hybrid.empty()) add_hybrid_point(bands, hybrid);
   }
-  if (lowest < instability)
-    bands["notes"].push_back(
-        fmt::format("the reference order is unstable: negative frequencies, down to {:.3g} THz, "
-                    "mark those modes",
-                    lowest));
-  if (lowest >= instability && !modes.holds_direction())
-    bands["notes"].push_back(
-        "the spins are unstable along this direction, although no point of the path shows it: turn "
-        "them to an easy axis with --direction, or hold them with --field");
+  const std::string marks =
+      fmt::format("negative frequencies, down to {:.3g} THz, mark those modes", lowest);
+  if (!modes.holds_direction()) {
+    bands["notes"].push_back(fmt::format(
+        "the spins are unstable along this direction, {}: turn them to an easy axis with "
+        "--direction, or hold them with --field",
+        lowest < instability ? "and " + marks : "although no point of the path shows it"));
+  } else if (lowest < instability) {
+    bands["notes"].push_back("the reference order is unstable: " + marks);
+  }
   note_torque(bands["notes"], modes.residual_torque());
   if (extras.densities) {
     const int mesh = density_mesh(parameters.crystal, extras);

@@ -227,7 +227,6 @@ void print_text(const Parameters& p, const Summary& summary) {
   if (!is_unstable) print_labelled("RPA", {rpa_text(summary.rpa)});
   print_labelled("checks", {checks_tally(summary.checks) + " (sldparam check)"});
   if (!p.lattice.empty()) print_labelled("lattice", {p.lattice.description});
-  fmt::print("\n");
   print_inputs(p);
   print_models(p.provenance);
   print_labelled("assumed", p.provenance.assumptions);

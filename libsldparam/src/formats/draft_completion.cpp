@@ -36,7 +36,10 @@ void report_misfit(const CompletedPairs& completed, const SpaceGroup& group,
        size, "meV", 0.03 * strongest,
        fmt::format("see {}; {}", provenance.locate(worst).text(), remedy)});
   const Finding* digits = provenance.find(Topic::printed_digits);
-  const double floor = 5e-4 * strongest + (digits != nullptr ? digits->size.value_or(0) : 0);
+  // Merged runs that contradict each other cancel the anisotropy, however small it is beside J.
+  const bool is_merged = provenance.has(Topic::merge);
+  const double floor =
+      (is_merged ? 0 : 5e-4 * strongest) + (digits != nullptr ? digits->size.value_or(0) : 0);
   for (const auto& [name, misfit] :
        {std::pair{"symmetric anisotropy", completed.symmetric}, {"DMI", completed.dmi}}) {
     if (misfit.size < 1e-6 + 0.01 * misfit.scale) continue;
@@ -46,7 +49,8 @@ void report_misfit(const CompletedPairs& completed, const SpaceGroup& group,
              "the fit to {} removes up to {:.3g} meV of the {}, whose largest value is {:.3g} meV",
              group.symbol, misfit.size, name, misfit.scale),
          misfit.size, "meV", std::max(floor, 0.2 * misfit.scale),
-         fmt::format("the rows contradict each other or that symmetry, most at {}; {}",
+         fmt::format("the {} contradict each other or that symmetry, most at {}; {}",
+                     is_merged ? "merged runs or their rows" : "rows",
                      provenance.locate(misfit.worst).text(), remedy)});
   }
 }
