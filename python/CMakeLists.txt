@@ -24,7 +24,7 @@ file(MAKE_DIRECTORY ${package})
 file(GLOB modules CONFIGURE_DEPENDS sldparam/*.*)
 foreach(path ${modules} ${PROJECT_SOURCE_DIR}/data)
   cmake_path(GET path FILENAME name)
-  file(CREATE_LINK ${path} ${package}/${name} SYMBOLIC COPY_ON_ERROR)
+  file(CREATE_LINK ${path} ${package}/${name} SYMBOLIC)
 endforeach()
 
 if(SKBUILD)

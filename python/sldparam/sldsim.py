@@ -81,7 +81,7 @@ def sweep(
     if resume:
         raise UsageError.of("there is no file to resume from", "name it in sweep.output")
     with tempfile.TemporaryDirectory() as folder:
-        scratch = {**tables, "sweep.output": os.path.join(folder, "sweep.csv")}
+        scratch: Table = {**tables, "sweep.output": os.path.join(folder, "sweep.csv")}
         return _result("sweep", None, parameters, scratch, options, progress) | {"output": None}
 
 
