@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import sys
 
 import numpy as np
 from pytest import approx
@@ -9,7 +10,8 @@ from pytest import approx
 
 def test_the_quick_figures_give_the_papers_numbers(sldsim, root, tmp_path):
     subprocess.run(
-        [root / "tools/paper_figures.py", "--sldsim", sldsim.path, "-o", tmp_path], check=True
+        [sys.executable, root / "tools/paper_figures.py", "--sldsim", sldsim.path, "-o", tmp_path],
+        check=True,
     )
     assert len(list(tmp_path.glob("*.png"))) == 5
     results = json.loads((tmp_path / "results.json").read_text())
