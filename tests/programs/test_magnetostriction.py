@@ -48,6 +48,11 @@ def test_a_real_layer_orders_through_its_gap(sldparam, real):
     assert "two-site share" in " ".join(layer["curie_rpa_notes"])
 
 
+def test_a_real_antiferromagnet_has_a_neel_temperature(sldparam, real):
+    summary = sldparam("info", real / "tb2j_BiFeO3_three_runs/z/exchange.out")
+    assert "mean field  Neel temperature" in summary
+
+
 def test_an_unstable_order_has_no_rpa_temperature(sldparam, real):
     log = real / "sprkkr/Fe_bcc_v9.4_tensor/Fe_jxc.out"
     summary = sldparam.json("info", log)

@@ -50,6 +50,21 @@ std::optional<std::array<double, 2>> cubic_anisotropy_of(const Parameters& p) {
   return rigid_constants(p.crystal, {{}, {}, {}, p.couplings.cubic_anisotropy}).cubic_anisotropy;
 }
 
+// An order whose moments cancel to 1 % is an antiferromagnet.
+const char* name_of_ordering(const Crystal& crystal) {
+  double net = 0;
+  double total = 0;
+  for (int site = 0; site < crystal.site_count(); ++site) {
+    const auto& kinds = crystal.sites[site].species;
+    for (int n = 0; n < std::ssize(kinds); ++n) {
+      const double size = kinds[n].concentration * std::abs(kinds[n].moment.value_or(1));
+      net += crystal.spin_sign(site, n) * size;
+      total += std::abs(crystal.spin_sign(site, n)) * size;
+    }
+  }
+  return std::abs(net) < 0.01 * total ? "Neel" : "Curie";
+}
+
 Json species_json(const Crystal& crystal) {
   Json list = Json::array();
   for (int site = 0; site < crystal.site_count(); ++site) {
@@ -220,7 +235,8 @@ void print_text(const Parameters& p, const Summary& summary) {
   const auto& printed = p.provenance.printed_curie_temperature;
   const bool is_unstable = summary.provenance.has(Topic::unstable_order);
   print_labelled("mean field",
-                 {(summary.curie ? fmt::format("Curie temperature {:.1f} K", *summary.curie)
+                 {(summary.curie ? fmt::format("{} temperature {:.1f} K",
+                                               name_of_ordering(p.crystal), *summary.curie)
                                  : "no ordering temperature for this cell") +
                   (printed ? fmt::format(" (the log prints {:.1f} K)", *printed) : "") +
                   (is_unstable ? ", but the order is UNSTABLE; no RPA" : "")});
