@@ -13,7 +13,8 @@ target_include_directories(libsldparam PRIVATE src)
 target_compile_definitions(libsldparam PRIVATE SLDPARAM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(libsldparam PRIVATE
   Boost::headers Eigen3::Eigen
-  absl::flat_hash_map fmt::fmt hdf5::hdf5 OpenSSL::Crypto yaml-cpp ZLIB::ZLIB ${SPGLIB_LIBRARY})
+  absl::flat_hash_map absl::strings fmt::fmt hdf5::hdf5 OpenSSL::Crypto
+  yaml-cpp ZLIB::ZLIB ${SPGLIB_LIBRARY})
 sldparam_library(libsldparam sldparam sldparam)
 
 # A library of its own, so that programs which only read tables or simulate load no BLAS.

@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <atomic>
 #include <condition_variable>
+#include <future>
 #include <mutex>
-#include <thread>
 #include <utility>
 
 #include "output/output_lock.hpp"
@@ -51,13 +51,14 @@ class SweepWorkers {
   SweepWorkers(const SweepPlan& plan, std::vector<std::size_t> jobs)
       : plan_(plan), jobs_(std::move(jobs)), active_(std::min<int>(threads_, jobs_.size())) {
     for (int n = active_; n > 0; --n)
-      team_.emplace_back([this](const std::stop_token& stop) { work(stop); });
+      team_.push_back(std::async(std::launch::async, [this] { work(); }));
   }
+  SweepWorkers(const SweepWorkers&) = delete;
+  SweepWorkers& operator=(const SweepWorkers&) = delete;
+  ~SweepWorkers() { stop(); }
 
-  void stop() {
-    for (std::jthread& worker : team_) worker.request_stop();
-  }
-  [[nodiscard]] double atom_steps() const { return atom_steps_; }
+  void stop() { is_stopped_ = true; }
+  [[nodiscard]] double atom_steps() const { return static_cast<double>(atom_steps_); }
 
   /// Waits a moment for news. Returns those, and whether more may come.
   std::pair<std::vector<Outcome>, bool> wait() {
@@ -69,9 +70,9 @@ class SweepWorkers {
   }
 
  private:
-  void work(const std::stop_token& stop) {
-    for (std::size_t n = next_++; n < jobs_.size() && !stop.stop_requested(); n = next_++) {
-      Outcome outcome = run(jobs_[n], stop);
+  void work() {
+    for (std::size_t n = next_++; n < jobs_.size() && !is_stopped_; n = next_++) {
+      Outcome outcome = run(jobs_[n]);
       const std::lock_guard lock(guard_);
       outcomes_.push_back(std::move(outcome));
       news_.notify_one();
@@ -82,12 +83,12 @@ class SweepWorkers {
   }
 
   // The last points get the threads that the others have left.
-  Outcome run(std::size_t number, const std::stop_token& stop) {
+  Outcome run(std::size_t number) {
     const SweepJob& job = plan_.jobs[number];
     const auto goes_on = [&](std::int64_t steps) {
-      atom_steps_ += static_cast<double>(steps) * static_cast<double>(job.point.atoms);
+      atom_steps_ += steps * static_cast<std::int64_t>(job.point.atoms);
       set_thread_count(threads_ / active_);
-      return !stop.stop_requested();
+      return !is_stopped_;
     };
     try {
       goes_on(0);
@@ -103,12 +104,13 @@ class SweepWorkers {
   const int threads_ = thread_count();
   std::atomic<int> active_;
   std::atomic<std::size_t> next_ = 0;
-  std::atomic<double> atom_steps_ = 0;
+  std::atomic<std::int64_t> atom_steps_ = 0;
+  std::atomic<bool> is_stopped_ = false;
   std::mutex guard_;
   std::condition_variable news_;
   std::vector<Outcome> outcomes_;
   bool is_known_idle_ = false;
-  std::vector<std::jthread> team_;  // last, so that it ends before what it uses
+  std::vector<std::future<void>> team_;  // last, so that it ends before what it uses
 };
 
 std::size_t finished_points(const SweepTable& table) {

@@ -1,5 +1,6 @@
 #include "sldparam/analysis/curie_temperature.hpp"
 
+#include <boost/math/special_functions/ellint_1.hpp>
 #include <numbers>
 #include "support/catch.hpp"
 
@@ -37,7 +38,7 @@ Crystal stack_of_squares(double spacing) {
 
 // The mean of 1/(gap + 1 − γ(q)) over the zone of a square lattice.
 double square_lattice_mean(double gap) {
-  return 2 / std::numbers::pi * std::comp_ellint_1(1 / (1 + gap)) / (1 + gap);
+  return 2 / std::numbers::pi * boost::math::ellint_1(1 / (1 + gap)) / (1 + gap);
 }
 
 }  // namespace

@@ -13,7 +13,7 @@ TEST_CASE("Numbers are read as Fortran writes them") {
   CHECK(parse_number("-2.5d-1") == -0.25);
   CHECK(parse_number("+3.") == 3.0);
   CHECK(parse_number("0.30000000000000004") == 0.1 + 0.2);
-  for (const char* bad : {"", "nan", "inf", "1e999", "1.2.3", "12a", "1d", "+-1", "1 2"})
+  for (const char* bad : {"", "nan", "inf", "1e999", "1.2.3", "12a", "1d", "+-1", "1 2", "0x10"})
     CHECK_FALSE(parse_number(bad));
 }
 

@@ -70,6 +70,7 @@ void execute(const Arguments& arguments, Console& console) {
     for (const auto& [key, values] : table)
       if (sldparam::detail::lower_case(key) == sldparam::detail::lower_case(name)) return values;
     std::vector<std::string> choices;
+    choices.reserve(table.size());
     for (const auto& [key, values] : table) choices.push_back(key);
     throw Error({arguments.path.string()}, "there is no column '" + name + "' of numbers",
                 fmt::format("give --column one of {}", fmt::join(choices, ", ")));

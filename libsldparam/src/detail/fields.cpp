@@ -7,6 +7,10 @@
 #include <charconv>
 #include <cmath>
 
+#ifndef __cpp_lib_to_chars
+#include <absl/strings/charconv.h>
+#endif
+
 namespace sldparam::detail {
 namespace {
 
@@ -16,6 +20,17 @@ constexpr bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\f' || c
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 constexpr char to_lower(char c) {
   return c >= 'A' && c <= 'Z' ? static_cast<char>(c + 'a' - 'A') : c;
+}
+
+// Apple's standard library reads no doubles. Abseil does, but it also takes hexadecimal ones.
+std::from_chars_result read_decimal(const char* first, const char* last, double& value) {
+#ifdef __cpp_lib_to_chars
+  return std::from_chars(first, last, value);
+#else
+  const auto [end, error] = absl::from_chars(first, last, value);
+  const bool is_hexadecimal = std::any_of(first, end, [](char c) { return to_lower(c) == 'x'; });
+  return {end, is_hexadecimal ? std::errc::invalid_argument : error};
+#endif
 }
 
 // x3::double_ is not rounded correctly, so files written in full precision would not read back.
@@ -29,12 +44,12 @@ struct Real : x3::parser<Real> {
     const char* start = first != last && *first == '+' ? first + 1 : first;
     if (start != first && start != last && *start == '-') return false;
     double value = 0;
-    auto result = std::from_chars(start, last, value);
+    auto result = read_decimal(start, last, value);
     if (result.ec == std::errc{} && last - result.ptr > 1 && to_lower(*result.ptr) == 'd') {
       const char* digits = result.ptr + (is_digit(result.ptr[1]) ? 1 : 2);
       std::string copy(start, std::find_if_not(digits, last, is_digit));
       copy[result.ptr - start] = 'e';
-      result = std::from_chars(copy.data(), copy.data() + copy.size(), value);
+      result = read_decimal(copy.data(), copy.data() + copy.size(), value);
       result.ptr = start + (result.ptr - copy.data());
     }
     if (result.ec != std::errc{} || !std::isfinite(value)) return false;
