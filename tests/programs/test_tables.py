@@ -289,3 +289,14 @@ def test_implied_centres_of_pairs_of_unlike_atoms(sldparam, tmp_path, route):
     assert constants(tables.get(route, half), *options.get(route, [])) == approx(
         constants(tables["whole"]), rel=1e-9, abs=0
     )
+
+
+@pytest.mark.parametrize("line", ["# hamiltonain: +bond", "# Convention = -bond (as in VAMPIRE)"])
+def test_a_convention_under_another_key_is_not_passed_over(sldparam, root, tmp_path, line):
+    folder = root / "data/model/bcc_neel"
+    header = f"# unit: meV\n# positions: angstrom\n{line}\n"
+    write_table(tmp_path / "pairs.csv", rows_of(folder / "pairs.csv"), header)
+    arguments = ["info", folder / "POSCAR", "--pairs", "pairs.csv"]
+    message = sldparam.fails(*arguments)
+    assert "pairs.csv:3" in message and "'# hamiltonian: " in message
+    assert sldparam.json(*arguments, "--hamiltonian", "+bond")["shells"][0]["iso_meV"] < 0

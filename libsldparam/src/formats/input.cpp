@@ -217,6 +217,10 @@ void refuse_hamiltonian(const fs::path& path) {
 Parameters read_any(const fs::path& path, const InputOptions& options,
                     const MomentSource& supply_moments) {
   refuse_hamiltonian(path);
+  if (is_directory(path) && !is_maelas_folder(path))
+    throw Error({path.string()}, "this is a folder",
+                "give the main file in it, such as SPR-KKR's log, exchange.out or inpsd.dat; a "
+                "folder with a Hamiltonian is for `sldparam compute`");
   Parameters parameters;
   const Reading reading{options, parameters.provenance};
   const auto read = is_maelas_folder(path)            ? read_maelas

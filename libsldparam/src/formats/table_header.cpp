@@ -52,6 +52,24 @@ auto find_setting(const TextFile& file, const std::string& key,
   return result;
 }
 
+bool is_convention(const std::string& value) {
+  return value == "+ordered" || value == "-ordered" || value == "+bond" || value == "-bond";
+}
+
+// Under a mistyped key, a convention would give way to the default, with its sign or factor of two.
+void refuse_unread_convention(const TextFile& file) {
+  for (int line = 0; line < file.size(); ++line) {
+    const std::string_view text = unpadded(file[line]);
+    const std::size_t mark =
+        text.starts_with('#') ? text.find_first_of(":=") : std::string_view::npos;
+    if (mark == std::string_view::npos) continue;
+    const std::string value = normal_form(text.substr(mark + 1));
+    if (is_convention(value) && value != "-ordered")
+      throw Error(file.at(line), "this line gives a convention under a key that is not read",
+                  fmt::format("write '# hamiltonian: {}', or pass --hamiltonian", value));
+  }
+}
+
 std::optional<double> length_unit(const std::string& name, double lattice_constant) {
   if (name == "angstrom" || name == "ang" || name == "å" || name == "Å" || name == "Ångström")
     return 1;
@@ -132,14 +150,14 @@ void read_conventions(const TextFile& file, double lattice_constant, const Readi
 
   const auto convention =
       find_setting(file, "hamiltonian", options.hamiltonian, [](const Setting& setting) {
-        for (const char* known : {"+ordered", "-ordered", "+bond", "-bond"}) {
-          if (setting.value == known) return setting.value;
-        }
+        if (is_convention(setting.value)) return setting.value;
         throw Error(setting.where, excerpt(setting.value) + " is no convention",
                     "use +ordered, -ordered, +bond or -bond");
       });
-  if (!convention)
+  if (!convention) {
+    refuse_unread_convention(file);
     reading.assume(name + ": hamiltonian -ordered, SPR-KKR's, the default (--hamiltonian)");
+  }
   header.value_factor = convention.value_or("-").starts_with('+') ? *unit : -*unit;
   header.counts_bonds = convention.value_or("").ends_with("bond");
 }
