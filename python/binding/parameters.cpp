@@ -75,7 +75,15 @@ py::dict describe(const Parameters& parameters) {
     for (const Species& species : site.species) names.push_back(species.label);
     labels.append(to_texts(names));
   }
+  std::vector<double> moments;
+  std::vector<double> masses;
+  for (int site = 0; site < parameters.crystal.site_count(); ++site) {
+    moments.push_back(parameters.crystal.mean_moment(site).value_or(std::nan("")));
+    masses.push_back(parameters.crystal.mean_mass(site).value_or(std::nan("")));
+  }
   py::dict result;
+  result["moments"] = to_array(moments);
+  result["masses"] = to_array(masses);
   result["cell"] = to_array(parameters.crystal.cell);
   result["positions"] = to_array(positions, {3});
   result["labels"] = labels;

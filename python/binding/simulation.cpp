@@ -23,6 +23,7 @@ class Stepper {
                     "keep one of the two");
       const Parameters parameters = given != nullptr ? *given : sldsim::load_parameters(config);
       models = parameters.provenance.models;
+      has_lattice = !parameters.lattice.empty();
       warnings = simulation_.emplace(config, parameters).warnings();
     });
   }
@@ -42,6 +43,7 @@ class Stepper {
   }
 
   RunConfig config;
+  bool has_lattice = false;
   std::vector<std::string> models;
   std::vector<std::string> warnings;
 
@@ -102,6 +104,7 @@ py::dict settings_of(Stepper& stepper) {
   result["dt"] = stepper.idle().time_step().dt;
   result["periodic"] = stepper.config.sample.periodic;
   result["moves"] = stepper.config.run.moving_lattice;
+  result["has_lattice"] = stepper.has_lattice;
   result["models"] = to_texts(stepper.models);
   result["warnings"] = to_texts(stepper.warnings);
   return result;

@@ -66,6 +66,8 @@ def _texts_of(word: str, option: Option, value: Any) -> list[str]:
     value = plain(value)
     if value == [] or value == {}:
         raise UsageError.of(f"{word} is empty", "give it a value, or leave it out")
+    if word == "path" and isinstance(value, list):
+        return [" ".join(map(option_text, value))]
     values = value if option.repeats and isinstance(value, list) else [value]
     return [option_text(item) for item in values]
 
@@ -98,6 +100,8 @@ def call(
                 f"{command}() has no keyword {word!r}{guess}\n  choices: {', '.join(choices)}"
             )
     given = source if isinstance(source, _core.Parameters) else None
+    if isinstance(source, (list, tuple)) and program == "sldparam":
+        raise TypeError(f"{command}() takes one input; further runs go to keywords such as merge")
     if given is None and not isinstance(source, (str, bytes, os.PathLike, list)):
         raise TypeError(f"{command}() takes a path or Parameters, not {type(source).__name__}")
     settings = [

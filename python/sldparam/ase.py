@@ -12,7 +12,7 @@ from ase.stress import full_3x3_to_voigt_6_stress
 
 from ._images import Array
 from ._matching import Indices, Sites, in_basis_of
-from .errors import Error
+from .errors import Error, warn
 from .options import RunKeys
 from .parameters import Source
 from .simulation import Simulation
@@ -49,6 +49,13 @@ class Calculator(calculator.Calculator):  # type: ignore[misc]
         self._tables: RunKeys = {}
         super().__init__()
         self._build(tables)
+        if not self.simulation._settings["has_lattice"]:
+            warn(
+                "these parameters have no lattice, so no spring holds the atoms, and the forces "
+                "are only those of the spins: to move atoms, give read_input elastic, "
+                "force_constants or springs",
+                set(),
+            )
 
     def set(self, **tables: Unpack[RunKeys]) -> None:
         """Replaces whole tables, as in set(field={"vector": [0, 0, 2]})."""
@@ -57,6 +64,12 @@ class Calculator(calculator.Calculator):  # type: ignore[misc]
             merged.update(tables)
             self._build(merged)
             self.reset()
+        if "initial" in tables:
+            warn(
+                "atoms that have magnetic moments keep them, whatever `initial` says: take new "
+                "ones from get_atoms(), or call atoms.set_initial_magnetic_moments",
+                set(),
+            )
 
     def _build(self, tables: RunKeys) -> None:
         #: The sample, which is in the state of the last calculation.

@@ -107,7 +107,7 @@ class WaveOptions(InputOptions, total=False):
 
 
 class SpectrumOptions(WaveOptions, total=False):
-    path: str
+    path: str | Sequence[str]
     steps: int
     plot: File
     table: Literal["bands", "crossings", "densities"]
@@ -122,7 +122,7 @@ class ReportOptions(WaveOptions, total=False):
 
 
 class LifetimeOptions(ReportOptions, total=False):
-    path: str
+    path: str | Sequence[str]
     steps: int
     plot: File
     table: Literal["constants", "path", "zone"]

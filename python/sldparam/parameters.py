@@ -19,7 +19,7 @@ class Parameters:
     """All that a parameter file holds. `read_input` and `compute` make them.
 
     They cannot be changed: each array is a copy. `read_input(parameters, ...)` gives new ones with
-    further options, and `info` gives the moments, the masses and the Curie temperature.
+    further options, and `info` gives each species of an alloy, and the Curie temperature.
     """
 
     def __init__(self, core: _core.Parameters, said: set[str]) -> None:
@@ -40,6 +40,16 @@ class Parameters:
     def labels(self) -> list[list[str]]:
         """The labels of the species on each site. An alloy has several."""
         return list(self._core.describe()["labels"])
+
+    @property
+    def moments(self) -> NDArray[np.float64]:
+        """The signed moment of each site in μB, as the mean of its species, or NaN if unknown."""
+        return np.asarray(self._core.describe()["moments"])
+
+    @property
+    def masses(self) -> NDArray[np.float64]:
+        """The mass of each site in amu, as the mean of its species, or NaN if unknown."""
+        return np.asarray(self._core.describe()["masses"])
 
     @property
     def pairs(self) -> dict[str, NDArray[Any]]:

@@ -1,5 +1,6 @@
 """Matplotlib pictures of results. Each function returns its axes, and can draw into yours."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -19,10 +20,15 @@ def _axes(ax: Axes | None, result: Mapping[str, Any], xlabel: str, ylabel: str) 
     ax.set(xlabel=xlabel, ylabel=ylabel)
     if result.get("models"):
         ax.set_title("from a model, not ab initio", loc="right", fontsize="small")
+    remarks = [*result.get("notes", []), *result.get("warnings", [])]
+    if any(re.search(" (is|are) unstable", text) for text in remarks):
+        ax.set_title("UNSTABLE", loc="left", fontsize="small", color="C3")
     return ax
 
 
 def _known(result: Mapping[str, Any], key: str, remedy: str) -> Any:
+    if not isinstance(result, Mapping):
+        raise TypeError(f"a plot takes the result of a command, not {type(result).__name__}")
     if result.get(key) is None:
         raise Error.of(f"this result has no {key!r} to draw", remedy)
     return result[key]

@@ -2,7 +2,7 @@
 
 A run is given by a run file, by keywords, or by both. Each keyword is a table of the run file, as
 in sample={"cells": [4, 4, 4]}, and its keys override the file's. As with --set, a path in a table
-is relative to the run file. `parameters` takes Parameters or the path of a parameter file.
+is relative to the run file. `parameters` takes Parameters or the path of any input.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._calls import call, lists_its_keywords
 from ._values import assignments
+from .commands import read_input
 from .errors import UsageError
 from .options import File, Files, PeakOptions, Progress, Result, RunKeys, Table
 from .parameters import Parameters, Source, as_file, said_of
@@ -37,6 +38,10 @@ def _result(
 ) -> Result:
     if isinstance(run_file, Parameters):
         raise TypeError(f"the first argument is a run file: write {command}(parameters=...)")
+    if not isinstance(parameters, Parameters | None) and not os.fsdecode(parameters).endswith(
+        ".h5"
+    ):
+        parameters = read_input(parameters)
     with nullcontext() if parameters is None else as_file(parameters) as path:
         overrides = list(assignments({"parameters": path, **tables})) or None
         keywords = {"set": overrides, **options}
@@ -82,7 +87,11 @@ def sweep(
         raise UsageError.of("there is no file to resume from", "name it in sweep.output")
     with tempfile.TemporaryDirectory() as folder:
         scratch: Table = {**tables, "sweep.output": os.path.join(folder, "sweep.csv")}
-        return _result("sweep", None, parameters, scratch, options, progress) | {"output": None}
+        try:
+            return _result("sweep", None, parameters, scratch, options, progress) | {"output": None}
+        except KeyboardInterrupt as interrupt:
+            interrupt.args = ("no point is kept: to resume a sweep, name a file in sweep.output",)
+            raise
 
 
 def energy(

@@ -209,3 +209,20 @@ def test_other_atoms_are_refused(fept, spoil, words):
     spoil(atoms)
     with pytest.raises(sp.Error, match=words):
         atoms.get_forces()
+
+
+def test_new_initial_spins_reach_only_new_atoms(fept):
+    calculator = sp.ase.Calculator(fept, sample=BULK)
+    old = calculator.get_atoms()
+    along_z = old.get_potential_energy()
+    with pytest.warns(sp.ResultWarning, match="set_initial_magnetic_moments"):
+        calculator.set(initial={"spin": [1, 0, 0]})
+    gain = (calculator.get_atoms().get_potential_energy() - along_z) / old.get_volume()
+    expected = sp.magnetoelastic(fept)["rigid"]["anisotropy_energy"]
+    assert gain / units.Pascal == approx(expected, rel=1e-6)
+    assert old.get_potential_energy() == approx(along_z)
+
+
+def test_forces_without_a_lattice_draw_a_warning(example):
+    with pytest.warns(sp.ResultWarning, match="no spring holds the atoms"):
+        sp.ase.Calculator("kkr.out", sample=BULK, run={"lattice": "frozen"})

@@ -249,3 +249,22 @@ def test_plots_draw_the_results(example):
         sp.plot.couplings(sp.decompose(iron))
     with pytest.raises(sp.Error, match="spin-lattice tensors"):
         sp.plot.convergence(sp.magnetoelastic("kkr.out"))
+
+
+def test_parameters_have_moments_and_masses(root):
+    assert sp.read_input(FEPT).masses == approx([55.845, 195.08], abs=0.01)
+    assert sp.read_input(FEPT, moment={"Pt": 0.4}).moments == approx([3.09, 0.4], abs=0.01)
+    assert np.isnan(sp.read_input(root / "data/model/bcc_neel/pairs.csv").moments).all()
+
+
+def test_lists_are_a_path_but_no_input(example):
+    assert sp.spectrum("kkr.out", path=["G", "H"], steps=1)["labels"] == ["G", "H"]
+    with pytest.raises(TypeError, match="merge"):
+        sp.read_input(["kkr.out", "kkr.out"])
+
+
+def test_plotted_bands_tell_of_an_instability(example):
+    for options, title in [({}, ""), ({"biquadratic": [20]}, "UNSTABLE")]:
+        assert sp.plot.bands(sp.spectrum("kkr.out", **options)).get_title("left") == title
+    with pytest.raises(TypeError, match="not Parameters"):
+        sp.plot.bands(sp.read_input("kkr.out"))

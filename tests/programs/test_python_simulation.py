@@ -268,3 +268,9 @@ def test_two_threads_cannot_step_one_simulation(iron, interrupt):
 
     interrupt(lambda: simulation.advance(FOREVER), when=intrude)
     assert refusals == ["this simulation is in use by another call"]
+
+
+def test_a_run_takes_any_input(example):
+    tables = {"sample": BOX, "run": {"lattice": "frozen"}}
+    expected = sp.Simulation("kkr.out", **tables).observe()["energy"]
+    assert sp.sldsim.energy(parameters="kkr.out", **tables)["energy"] == approx(expected)
