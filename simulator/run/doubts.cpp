@@ -1,11 +1,12 @@
 #include "run/doubts.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numbers>
 
 #include "sldparam/analysis/continuum.hpp"
-#include "sldparam/analysis/stability.hpp"
+#include "sldparam/analysis/diagnosis.hpp"
 #include "system/regions.hpp"
 
 namespace sldsim {
@@ -38,6 +39,32 @@ void add_overruled_keys(const RunConfig& config, std::vector<std::string>& doubt
     idle(!damps && !rubs, key, "no bath acts");
   idle(!config.output.trajectory && !config.output.snapshots, "output.trajectory_every",
        "no trajectory is written");
+}
+
+// What decides the spins and their order is said in full, and all else in one line.
+void add_doubts_about_material(const Parameters& parameters, std::vector<std::string>& doubts) {
+  using sldparam::Topic;
+  auto checks =
+      sldparam::check_parameters(parameters, sldparam::whole_space_group(parameters.crystal));
+  // The local frames make a run invariant under rotation, whatever the tensors are.
+  std::erase_if(checks, [](const auto& check) { return check.key == "rotation"; });
+  bool has_others = false;
+  for (const auto& finding : sldparam::diagnosed(parameters, checks).all_findings()) {
+    if (finding.severity != sldparam::Severity::warning) continue;
+    if (finding.topic == Topic::unstable_order || finding.topic == Topic::species) {
+      doubts.push_back(finding.text);
+    } else {
+      has_others = true;
+    }
+  }
+  if (!has_others) return;
+  std::vector<std::string> failed;
+  for (const auto& check : checks) {
+    if (check.failed()) failed.push_back(check.title);
+  }
+  doubts.push_back(fmt::format(
+      "the parameters have warnings, which `sldparam info` lists{}",
+      failed.empty() ? "" : fmt::format("; these checks fail: {}", fmt::join(failed, "; "))));
 }
 
 // How many periods of a wave a periodic axis holds, if that is no whole number.
@@ -107,8 +134,7 @@ std::vector<std::string> doubts_about(const System& system) {
   std::vector<std::string> doubts;
   add_overruled_keys(config, doubts);
   const Parameters& parameters = system.parameters;
-  if (const auto instability = sldparam::find_instability(parameters.crystal, parameters.couplings))
-    doubts.push_back(sldparam::finding_of(*instability).text);
+  add_doubts_about_material(parameters, doubts);
   if (sldparam::standing_of_b(parameters) == sldparam::Standing::rounding_noise)
     doubts.emplace_back(
         "the anisotropic spin-lattice tensors are rounding noise, and so is any magnetostriction "

@@ -199,3 +199,41 @@ def test_spins_off_their_easy_axis_are_no_unstable_order(sldparam, example):
     notes = sldparam.json("spectrum", "kkr.out", "--anisotropy=1", "--direction=x")["notes"]
     assert any(text.startswith("the spins are unstable along this direction") for text in notes)
     assert not any("order is unstable" in text for text in notes)
+
+
+FROZEN = 'parameters = "p.h5"\nsample.cells = [3, 3, 3]\nrun.lattice = "frozen"\n'
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_ferromagnet_that_stands_on_its_head_says_so(sldparam, sldsim, example, sign):
+    (example / "run.toml").write_text(FROZEN)
+    sldparam("convert", "kkr.out", "--moment", f"Fe={sign * 2.2}", "-o", "p.h5")
+    run = sldsim.json("run", "run.toml")
+    assert run["magnetization"] == approx([0, 0, sign])
+    for result in (run, sldparam.json("spectrum", "p.h5", "--path", "G", "--field", 1)):
+        assert says(result["warnings"], "all moments are negative") == (sign < 0)
+
+
+def test_a_run_names_the_checks_that_its_parameters_fail(sldparam, sldsim, real, tmp_path):
+    (tmp_path / "run.toml").write_text(FROZEN)
+    sldparam("convert", real / "tb2j_CrI3_vasp/exchange.out", "-o", "p.h5")
+    assert "fail: space-group symmetry of J_ij" in sldsim.run("run", "run.toml").stderr
+
+
+def test_an_imposed_symmetry_is_no_passed_check(sldparam, real):
+    arguments = ["check", real / "tb2j_BiFeO3_three_runs/z/exchange.out"]
+    result = sldparam.json(*arguments)["checks"]["pairs_space_group"]
+    assert result["passed"] is None and "imposed" in result["why_untested"]
+
+
+def test_the_dmi_is_found_unstable_in_either_sense(sldparam, real):
+    chain = ["spectrum", real / "uppasd_chain_dm/inpsd.dat", "--alat", 3]
+    both = [sldparam.json(*chain, "--path", f"G Z:0,0,{end}") for end in (0.5, -0.5)]
+    lowest = [np.min(bands["magnons_THz"]) for bands in both]
+    assert max(lowest) > -1e-3 > min(lowest)
+    for bands in both:
+        assert says(bands["notes"], "is unstable") and says(bands["notes"], f"{min(lowest):.3g}")
+
+
+def test_a_folder_is_no_input(sldparam, example):
+    assert "SPR-KKR's log" in sldparam.fails("info", example)

@@ -51,6 +51,7 @@ def test_a_real_layer_orders_through_its_gap(sldparam, real):
 def test_a_real_antiferromagnet_has_a_neel_temperature(sldparam, real):
     summary = sldparam("info", real / "tb2j_BiFeO3_three_runs/z/exchange.out")
     assert "mean field  Neel temperature" in summary
+    assert not sldparam.json("info", real / "tb2j_CrI3_vasp/exchange.out")["is_antiferromagnet"]
 
 
 def test_an_unstable_order_has_no_rpa_temperature(sldparam, real):
@@ -102,3 +103,15 @@ def test_the_manual_has_the_numbers_of_the_files(sldparam, root, column, name):
     along_z = result["magnetostriction_curves"][1]["parallel"][0]
     constants = result["magnetostriction"]
     assert along_z == approx(constants.get("lambda_100") or 2 / 3 * constants["lambda_alpha2"])
+
+
+@pytest.mark.parametrize("strength", [0.5, -0.5])
+def test_the_anisotropy_energy_is_that_of_turning_the_spins(sldparam, example, strength):
+    """-K (S.e)^2 differs by |K| a spin between the axis and the plane."""
+    arguments = ["kkr.out", f"--anisotropy={strength}", "--easy-axis=-2,1,0"]
+    rigid = sldparam.json("magnetoelastic", *arguments)["rigid"]
+    volume = sldparam.json("info", "kkr.out")["volume_A3"]
+    assert rigid["anisotropy_energy"] == approx(0.5 * 1.602176634e8 / volume)
+    assert rigid["easy_axis"] == (approx([2 / 5**0.5, -(5**-0.5), 0]) if strength > 0 else None)
+    words = "the easy axis (0.894, -0.447, 0)" if strength > 0 else "an easy plane"
+    assert words in sldparam("magnetoelastic", *arguments)

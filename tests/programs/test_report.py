@@ -59,6 +59,7 @@ def test_the_first_screen_has_the_verdict_and_the_constants(
         assert browser.faults() == []
         verdict, tiles = browser.look(".verdict", "at the cut-off"), browser.look(".tiles")
         assert verdict["bottom"] < tiles["top"] < tiles["bottom"] < screen[1]
+        assert bool(browser.look(".tiles div", "12480easy axis (0, 0, 1)")) == (material == "FePt")
         assert tiles["bottom"] < browser.look(".warning")["top"] < browser.look("canvas")["top"]
         for name, value in constants.items():
             assert name + value in browser.look(".tiles div", name)["text"]
@@ -84,6 +85,14 @@ def test_an_unstable_order_does_not_look_like_a_pass(browser, sldparam, model, t
         verdict = browser.look("h1 + .verdict", "UNSTABLE")
         assert tint(verdict) == "red" and verdict["color"] != passed["color"]
         assert verdict["bottom"] < NARROW[1] and not browser.look(".verdict.passes")
+
+
+def test_unstable_bands_are_part_of_the_verdict(browser, sldparam, model, tmp_path):
+    """The exchange holds this order, but its spins stand along the hard axis."""
+    sldparam("report", *model("bcc_neel"), "--anisotropy=-1", "-o", "p.html")
+    assert "order is stable" not in browser.read(tmp_path / "p.html")
+    assert tint(browser.look("h1 + .verdict", "UNSTABLE with the spins along (0, 0, 1)")) == "red"
+    assert browser.look(".tiles div", "easy plane")
 
 
 def test_a_failed_check_does_not_look_like_a_pass(browser, sldparam, root, tmp_path, edit):

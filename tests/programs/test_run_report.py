@@ -115,3 +115,16 @@ def test_a_sweep_shows_its_transition(browser, sldsim, tmp_path):
 def test_other_files_are_refused(sldsim, tmp_path, text, message):
     (tmp_path / "bad.csv").write_text(text)
     assert message in sldsim.fails("report", "bad.csv")
+
+
+@pytest.mark.parametrize("options", [[], ["--biquadratic=20"]])
+def test_the_page_tells_of_unstable_parameters(browser, sldparam, sldsim, model, tmp_path, options):
+    sldparam("convert", *model("bcc_neel"), *options, "-o", "p.h5")
+    (tmp_path / "run.toml").write_text(
+        'parameters = "p.h5"\nsample.cells = [2, 2, 2]\noutput.observables = "run.csv"\n'
+        'run = { lattice = "frozen", steps = 10 }\n'
+    )
+    sldsim("run", "run.toml")
+    sldsim("report", "run.toml")
+    assert ("Warnings about the parameters" in browser.read(tmp_path / "run.html")) == bool(options)
+    assert bool(browser.look("h1 + .verdict.fails", "UNSTABLE")) == bool(options)

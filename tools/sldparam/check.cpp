@@ -1,6 +1,6 @@
 #include <memory>
 
-#include "sldparam/analysis/checks.hpp"
+#include "sldparam/analysis/diagnosis.hpp"
 #include "sldparam/commands.hpp"
 #include "sldparam/input_arguments.hpp"
 #include "sldparam/json_views.hpp"
@@ -43,8 +43,7 @@ void run(const Arguments& arguments, Console& console) {
   const Provenance& provenance = parameters.provenance;
   report_findings(console, provenance,
                   {Topic::lattice_fit, Topic::not_converged, Topic::b_is_two_site});
-  const auto checks = check_couplings(parameters.crystal, parameters.couplings,
-                                      whole_space_group(parameters.crystal));
+  const auto checks = check_parameters(parameters, whole_space_group(parameters.crystal));
   const auto failed = std::ranges::count_if(checks, &CheckResult::failed);
   if (arguments.input.json) {
     console.result(check_json(parameters));
@@ -68,8 +67,7 @@ void run(const Arguments& arguments, Console& console) {
 
 Json check_json(const Parameters& parameters) {
   const Provenance& provenance = parameters.provenance;
-  const auto checks = check_couplings(parameters.crystal, parameters.couplings,
-                                      whole_space_group(parameters.crystal));
+  const auto checks = check_parameters(parameters, whole_space_group(parameters.crystal));
   Json results = Json::object();
   for (const CheckResult& check : checks) results[check.key] = result_json(check, provenance);
   return {{"passed", std::ranges::none_of(checks, &CheckResult::failed)},

@@ -102,9 +102,9 @@ void print_error_table(const std::vector<ConstantWithError>& constants) {
   fmt::print("\n{:<31} {:>9} {:>11} {:>9} {:>7} {:>7} {:>7}\n{}", "Uncertainties", "value",
              "uncertainty", "damped", "mesh", "step", "range", lines);
   fmt::print(
-      "'value' is the plain sum, which simulations and exports use. 'damped' is the better "
-      "estimate\n"
-      "of a long sum, and the last three columns are its errors.\n");
+      "'value' is the plain sum over the pairs, which simulations and exports use. 'damped' fades "
+      "the far\npairs out, and is the better estimate. 'mesh', 'step' and 'range' are its errors "
+      "from the k mesh,\nthe size of the strain and the cut-off.\n");
 }
 
 }  // namespace sldparam::cli

@@ -193,9 +193,7 @@ void report_findings(Console& console, const Provenance& provenance,
 Parameters InputArguments::read_and_report(Console& console,
                                            const std::vector<Topic>& unrelated) const {
   Parameters parameters = read(console);
-  parameters.provenance =
-      diagnosed(parameters, check_couplings(parameters.crystal, parameters.couplings,
-                                            whole_space_group(parameters.crystal)));
+  parameters.provenance = diagnosed(parameters);
   report_findings(console, parameters.provenance, unrelated);
   return parameters;
 }

@@ -3,6 +3,7 @@
 
 #include "sldparam/analysis/continuum.hpp"
 #include "sldparam/commands.hpp"
+#include "sldparam/detail/linear_algebra.hpp"
 #include "sldparam/error_table.hpp"
 #include "sldparam/input_arguments.hpp"
 #include "sldparam/json_views.hpp"
@@ -58,6 +59,25 @@ bool is_only_total(const Parameters& parameters) {
          std::ranges::none_of(parameters.couplings.triplets, is_two_site);
 }
 
+constexpr double anisotropy_round_off = 1e-2;  // J/m³
+
+struct AnisotropyEnergy {
+  std::optional<double> value;    // of the hardest direction above the easiest
+  std::optional<Vec3> easy_axis;  // an easy plane has none
+};
+
+AnisotropyEnergy anisotropy_energy_of(const ContinuumModel& model) {
+  if (!model.rigid.anisotropy || model.anisotropy_standing == Standing::rounding_noise) return {};
+  const auto [values, vectors] = detail::symmetric_eigen(*model.rigid.anisotropy);
+  const double energy = values.z - values.x;
+  if (energy < anisotropy_round_off) return {0, {}};
+  if (values.y - values.x < 1e-3 * energy) return {energy, {}};
+  const Vec3& axis = vectors[0];
+  const double largest = std::max({axis.x, axis.y, axis.z},
+                                  [](double a, double b) { return std::abs(a) < std::abs(b); });
+  return {energy, largest < 0 ? -axis : axis};
+}
+
 // Sets to null all that comes from B.
 void withhold_b(Json& json) {
   const auto withhold = [](Json& object, std::initializer_list<const char*> keys) {
@@ -91,6 +111,7 @@ Json model_json(const ContinuumModel& model, const Parameters& parameters) {
                 {"B2", model.constants->b2 - model.on_site->b2}}}};
   }
   const RigidConstants& rigid = model.rigid;
+  const AnisotropyEnergy anisotropy = anisotropy_energy_of(model);
   Json json{{"constants", if_available(model.constants)},
             {"uncertainty", uncertainty_json(errors)},
             {"estimates", estimates_json(errors)},
@@ -110,6 +131,8 @@ Json model_json(const ContinuumModel& model, const Parameters& parameters) {
               {"anisotropy", model.anisotropy_standing == Standing::rounding_noise
                                  ? Json()
                                  : or_null(rigid.anisotropy)},
+              {"anisotropy_energy", or_null(anisotropy.value)},
+              {"easy_axis", or_null(anisotropy.easy_axis)},
               {"anisotropy_is_assumed", model.anisotropy_is_assumed},
               {"spiralization", or_null(rigid.spiralization)},
               {"spiralization_is_assumed", model.spiralization_is_assumed},
@@ -164,13 +187,22 @@ void print_rigid(const ContinuumModel& model) {
   if (model.dimensions < 3)
     line(model.dimensions == 2 ? "  in the plane" : "  along the chain",
          fmt::format("{:.6g} J/m", *model.exchange_stiffness));
-  std::string anisotropy = rigid.anisotropy ? matrix_text(*rigid.anisotropy, 1e-2, "J/m^3") +
-                                                  mark(model.anisotropy_is_assumed)
-                                            : no_pairs;
+  std::string anisotropy = rigid.anisotropy
+                               ? matrix_text(*rigid.anisotropy, anisotropy_round_off, "J/m^3") +
+                                     mark(model.anisotropy_is_assumed)
+                               : no_pairs;
   if (model.anisotropy_standing == Standing::two_site_only) anisotropy += " (two-site share)";
   if (model.anisotropy_standing == Standing::rounding_noise)
     anisotropy = "not available: rounding noise";
   line("anisotropy K_ab m_a m_b", anisotropy);
+  if (const auto [energy, axis] = anisotropy_energy_of(model); energy > 0) {
+    const auto shown = [](double part) { return std::round(1e3 * part) / 1e3 + 0.0; };
+    line("  hardest - easiest axis",
+         fmt::format("{:.5g} J/m^3, with {}", *energy,
+                     axis ? fmt::format("the easy axis ({}, {}, {})", shown(axis->x),
+                                        shown(axis->y), shown(axis->z))
+                          : "an easy plane"));
+  }
   line("spiralisation", rigid.spiralization ? matrix_text(*rigid.spiralization, 1e-11, "J/m^2") +
                                                   mark(model.spiralization_is_assumed)
                                             : no_pairs);

@@ -107,6 +107,10 @@ void add_spin_bands(Json& bands, const Parameters& parameters, const std::vector
   const sldsim::LinearModes modes(sldsim::without(parameters, waves.left_out), waves.direction,
                                   waves.field);
   double lowest = 0;
+  double lowest_opposite = 0;
+  const bool has_dmi = std::ranges::any_of(
+      parameters.couplings.pairs,
+      [](const PairCoupling& pair) { return norm(dm_vector(pair.tensor)) > 1e-9; });
   for (const PathPoint& point : path) {
     detail::stop_if_interrupted();
     const auto magnons = modes.magnons(point.wave_vector);
@@ -117,6 +121,10 @@ void add_spin_bands(Json& bands, const Parameters& parameters, const std::vector
     for (const auto* set : {&magnons, &hybrid})
       lowest = set->empty() ? lowest : std::min(lowest, set->front().frequency);
     if (!hybrid.empty()) add_hybrid_point(bands, hybrid);
+    // The DMI lowers the waves of one sense only.
+    if (has_dmi && lowest >= instability && !magnons.empty())
+      lowest_opposite =
+          std::min(lowest_opposite, modes.magnons(-point.wave_vector).front().frequency);
   }
   const std::string marks =
       fmt::format("negative frequencies, down to {:.3g} THz, mark those modes", lowest);
@@ -127,6 +135,11 @@ void add_spin_bands(Json& bands, const Parameters& parameters, const std::vector
         lowest < instability ? "and " + marks : "although no point of the path shows it"));
   } else if (lowest < instability) {
     bands["notes"].push_back("the reference order is unstable: " + marks);
+  } else if (lowest_opposite < instability) {
+    bands["notes"].push_back(fmt::format(
+        "the reference order is unstable: the DMI lowers the magnons that run against this path "
+        "to {:.3g} THz",
+        lowest_opposite));
   }
   note_torque(bands["notes"], modes.residual_torque());
   if (extras.densities) {

@@ -24,7 +24,7 @@ struct Summary {
       : group(find_space_group(p.crystal)),
         shells(coupling_shells(p.crystal, spin_spin_tensors(p.couplings))),
         curie(mean_field_curie_temperature(p.crystal, p.couplings)),
-        checks(check_couplings(p.crystal, p.couplings, group)),
+        checks(check_parameters(p, group)),
         provenance(diagnosed(p, checks)),
         rpa(provenance.has(Topic::unstable_order)
                 ? RpaTemperature{{}, {}, 0, {"the order is unstable"}}
@@ -50,8 +50,8 @@ std::optional<std::array<double, 2>> cubic_anisotropy_of(const Parameters& p) {
   return rigid_constants(p.crystal, {{}, {}, {}, p.couplings.cubic_anisotropy}).cubic_anisotropy;
 }
 
-// An order whose moments cancel to 1 % is an antiferromagnet.
-const char* name_of_ordering(const Crystal& crystal) {
+// Its moments cancel to 1 %.
+bool is_antiferromagnet(const Crystal& crystal) {
   double net = 0;
   double total = 0;
   for (int site = 0; site < crystal.site_count(); ++site) {
@@ -62,7 +62,7 @@ const char* name_of_ordering(const Crystal& crystal) {
       total += std::abs(crystal.spin_sign(site, n)) * size;
     }
   }
-  return std::abs(net) < 0.01 * total ? "Neel" : "Curie";
+  return std::abs(net) < 0.01 * total;
 }
 
 Json species_json(const Crystal& crystal) {
@@ -147,6 +147,7 @@ Json summary_json(const Parameters& p, const Summary& summary) {
       {"warnings", summary.provenance.warnings},
       {"order_is_stable",
        p.couplings.pairs.empty() ? Json() : Json(!summary.provenance.has(Topic::unstable_order))},
+      {"is_antiferromagnet", is_antiferromagnet(p.crystal)},
       {"findings", findings_json(summary.provenance)}};
 }
 
@@ -236,7 +237,8 @@ void print_text(const Parameters& p, const Summary& summary) {
   const bool is_unstable = summary.provenance.has(Topic::unstable_order);
   print_labelled("mean field",
                  {(summary.curie ? fmt::format("{} temperature {:.1f} K",
-                                               name_of_ordering(p.crystal), *summary.curie)
+                                               is_antiferromagnet(p.crystal) ? "Neel" : "Curie",
+                                               *summary.curie)
                                  : "no ordering temperature for this cell") +
                   (printed ? fmt::format(" (the log prints {:.1f} K)", *printed) : "") +
                   (is_unstable ? ", but the order is UNSTABLE; no RPA" : "")});

@@ -1,5 +1,6 @@
 #include "common/report_page.hpp"
 #include "run_report_script.hpp"
+#include "sldparam/analysis/diagnosis.hpp"
 #include "sldparam/detail/output_file.hpp"
 #include "sldparam/detail/text_file.hpp"
 #include "sldsim/commands.hpp"
@@ -51,7 +52,10 @@ std::vector<fs::path> describe_study(const fs::path& path, const Arguments& argu
   page["run_file"] = text;
   page["reduced_units"] = config.paper_cube.has_value();
   page["counts_steps"] = config.run.integrator == Scheme::monte_carlo;
-  page["models"] = load_parameters(config).provenance.models;
+  const sldparam::Provenance material = sldparam::diagnosed(load_parameters(config));
+  page["models"] = material.models;
+  page["material_warnings"] = material.warnings;
+  page["order_is_unstable"] = material.has(sldparam::Topic::unstable_order);
   std::vector<fs::path> found;
   for (const fs::path& result : results_of(config)) {
     if (exists(result)) found.push_back(result);

@@ -88,6 +88,7 @@ void print_table(const SweepTable& table) {
         point.independent_samples);
     previous = &point;
   }
+  fmt::print("'independent' is the effective number of uncorrelated samples in each row.\n");
 }
 
 void print_transitions(const SweepSummary& summary) {
@@ -113,7 +114,8 @@ void print_transitions(const SweepSummary& summary) {
                   : "The Binder cumulants of a series of sizes tell more.");
   } else {
     fmt::print(
-        "The errors leave out the shift by the sample's size, which is least for a crossing.\n");
+        "A finite sample also shifts Tc, which these errors do not cover. The shift is smallest\n"
+        "for the crossing of the Binder cumulants.\n");
   }
 }
 

@@ -31,8 +31,8 @@ void warn_of_negative_sums(const Crystal& crystal, const std::vector<Row>& rows,
     if (sum > -0.1 * largest || sum == 0 || crystal.spin_sign(centre.first, centre.second) == 0)
       continue;
     reading.warn(
-        fmt::format("the printed J of {} add up to {:.1f} meV, against the state they were "
-                    "computed in. If the table's signs are "
+        fmt::format("the printed J of {} add up to {:.1f} meV, so its neighbours would reverse its "
+                    "moment. If the table's signs are "
                     "already absolute, --sign-rule as-printed keeps them whatever the moments",
                     species_at(crystal, centre.first, centre.second).label, sum));
     return;

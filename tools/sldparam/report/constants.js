@@ -12,6 +12,7 @@ const unitOf = (name) => (name[0] === "A" ? ["pJ/m", 1e-12] : ["MPa", 1e6]);
 // What must stand beside a constant that the data give only in part.
 const remarkOn = (standing) => ({ two_site_only: "two-site share", assumed_components: "assumed, not computed" })[standing] ?? "";
 const remarked = (name, remark) => (remark ? `${name}, ${remark}` : name);
+const ionsText = (ions) => (ions === "mixed" ? "ions as in the input's runs" : `${ions} ions`);
 const symbolOf = (name) => name.replace("lambda_", "λ").replace("alpha", "α").replace("gamma", "γ").replace("delta", "δ").replace("epsilon", "ε");
 
 const withUncertainty = (value, estimate, unit) => withError(inUnits(value, unit), inUnits(magnetoelastic.estimates?.[estimate]?.uncertainty, unit));
@@ -68,7 +69,7 @@ function showStrainResponse() {
   if (magnetostriction) {
     const beside = (value) => (ions === "relaxed" && magnetoelastic.has_internal_strain ? [value] : []);
     const crystal = Object.entries(magnetostriction).filter(([name]) => name !== "lambda_s");
-    table(["", ions === "relaxed" && !beside(0).length ? "ppm" : `${ions} ions / ppm`, ...beside("clamped ions / ppm")], [
+    table(["", ions === "relaxed" && !beside(0).length ? "ppm" : `${ionsText(ions)} / ppm`, ...beside("clamped ions / ppm")], [
       ...crystal.map(([name, value]) => [symbolOf(name), ppm(value), ...beside(ppm(clamped?.[name]))]),
       ["λs of a polycrystal at uniform stress", ppm(polycrystal?.uniform_stress), ...beside(ppm(clamped?.lambda_s))],
       ["λs at uniform strain", ppm(polycrystal?.uniform_strain), ...beside("")],

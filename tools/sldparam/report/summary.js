@@ -4,26 +4,34 @@ function showVerdict() {
   const all = Object.values(check.checks);
   const failed = all.filter((c) => c.passed === false).map((c) => c.title);
   const tested = all.filter((c) => c.passed !== null).length;
-  const stable = info.order_is_stable ? "The reference order is stable. " : "";
+  const unstableWaves = info.order_is_stable !== false && instabilityIn(spectrum);
+  const stable = info.order_is_stable && !unstableWaves ? "The reference order is stable. " : "";
   if (info.order_is_stable === false)
     add("p", "The reference order is UNSTABLE. All numbers below describe a state that the magnet would leave.", main, "verdict fails");
+  if (unstableWaves) {
+    const advice = unstableWaves.includes("--direction") ? "That is no easy axis, so give one with --direction." : "See the bands.";
+    add("p", `Some modes are UNSTABLE with the spins along ${rounded(spectrum.direction)}. ${advice}`, main, "verdict fails");
+  }
   if (failed.length) {
-    add("p", `${stable}${failed.length} of ${counted(tested, "check")} ${failed.length === 1 ? "FAILS" : "FAIL"}: ${failed.join("; ")}.`, main, "verdict fails");
+    add("p", `${stable}${failed.length} of ${counted(tested, "possible check")} ${failed.length === 1 ? "FAILS" : "FAIL"}: ${failed.join("; ")}.`, main, "verdict fails");
   } else if (info.order_is_stable !== false) {
-    add("p", stable + (tested ? `Of ${all.length} checks, ${tested} could be made, and none fails.` : "No check could be made."), main, tested ? "verdict passes" : "verdict");
+    const warned = info.warnings.length ? ` Read the ${info.warnings.length === 1 ? "warning" : "warnings"} below.` : "";
+    add("p", stable + (tested ? `${tested} of ${counted(tested, "possible check")} ${tested === 1 ? "passes" : "pass"}.` : "No check could be made.") + warned, main, tested && !warned ? "verdict passes" : "verdict");
   }
 }
 
+const instabilityIn = ({ notes, warnings }) => [...notes, ...warnings].find((text) => / (is|are) unstable/.test(text));
+
 // The page of `spectrum` or `lifetimes` has no checks, but its notes tell of an instability.
-function showInstability({ notes, warnings }) {
-  const found = [...notes, ...warnings].find((text) => / (is|are) unstable/.test(text));
+function showInstability(result) {
+  const found = instabilityIn(result);
   if (found) add("p", `UNSTABLE: ${sentence(found)}`, main, "verdict fails");
 }
 
 function couplingTiles() {
   const { constants, uniaxial, b_standing: standing, crystal_system: system, has_internal_strain: ionsShift } = magnetoelastic;
   if (!constants || known("B1", constants.B1) === null) return [["magneto-elastic B", shown(null)]];
-  const remark = [remarkOn(standing), ionsShift && "clamped ions", !uniaxial && system !== "cubic" && "cubic average"].filter(Boolean).join(", ");
+  const remark = [remarkOn(standing), ionsShift && (magnetoelastic.magnetostriction_ions === "mixed" ? ionsText("mixed") : "clamped ions"), !uniaxial && system !== "cubic" && "cubic average"].filter(Boolean).join(", ");
   return Object.entries(uniaxial ?? { B1: constants.B1, B2: constants.B2 })
     .map(([name, value]) => [`${name} / MPa`, withUncertainty(value, name, 1e6), remark]);
 }
@@ -32,19 +40,27 @@ function couplingTiles() {
 function strainTiles() {
   const { magnetostriction, magnetostriction_ions: ions, has_internal_strain: ionsShift, b_standing: standing } = magnetoelastic;
   const all = Object.entries(magnetostriction ?? {});
-  const remark = [remarkOn(standing), (ionsShift || ions !== "relaxed") && `${ions} ions`].filter(Boolean).join(", ");
+  const remark = [remarkOn(standing), (ionsShift || ions !== "relaxed") && ionsText(ions)].filter(Boolean).join(", ");
   const chosen = all.filter(([name]) => (name === "lambda_s") === (all.length > 6));
   return chosen.map(([name, value]) => [`${symbolOf(name)} / ppm`, withDigits(inUnits(value, 1e-6), 3), remark]);
 }
 
+function anisotropyTiles() {
+  const { anisotropy_energy: energy, easy_axis: axis, anisotropy_standing: standing } = magnetoelastic.rigid;
+  if (!energy) return [];
+  const easy = axis ? `easy axis ${shown(axis.map((part) => Math.round(100 * part) / 100))}` : "easy plane";
+  return [["anisotropy / (kJ/m³)", rounded(energy / 1e3), remarked(easy, remarkOn(standing))]];
+}
+
 function showSummary() {
+  const temperature = info.is_antiferromagnet ? "Néel T" : "Tc";
   const { rigid } = magnetoelastic;
   const isIsotropic = !matrixText(inUnits(rigid.stiffness, 1e-12)).includes("\n");
   if (info.models.length) add("p", "These numbers rest on a model, in whole or in part.", main, "model");
-  tiles([...couplingTiles(), ...strainTiles(),
+  tiles([...couplingTiles(), ...strainTiles(), ...anisotropyTiles(),
     ["stiffness / (pJ/m)", withUncertainty(rigid.exchange_stiffness, "stiffness", 1e-12), { 1: "along the chain", 2: "in the plane" }[rigid.dimensions] ?? (isIsotropic ? "" : "mean over directions")],
     ["Ms / (kA/m)", rounded(inUnits(rigid.saturation_magnetization, 1e3))],
-    ["Tc, mean field / K", withUncertainty(info.curie_mean_field_K, "curie_mean_field", 1)], ["Tc, RPA / K", rounded(info.curie_rpa_K)]]);
+    [`${temperature}, mean field / K`, withUncertainty(info.curie_mean_field_K, "curie_mean_field", 1)], [`${temperature}, RPA / K`, rounded(info.curie_rpa_K)]]);
   showFindings(info);
   showNotes(magnetoelastic.notes);
 }

@@ -4,6 +4,10 @@ const kinds = {
 };
 
 add("h1", data.title);
+if (data.order_is_unstable)
+  add("p", "The reference order of these parameters is UNSTABLE. A run that starts in it may leave it.", main, "verdict fails");
+if (data.material_warnings?.length)
+  showNotes([`The parameters have ${counted(data.material_warnings.length, "warning")}: see the end of this page.`], "warning");
 showFindings(data);
 if (data.reduced_units) showNotes(["All numbers are in the reduced units of the paper's cube, a = J = μ/γ = 1."]);
 if (data.run_file === null)
@@ -12,6 +16,10 @@ for (const file of data.files) {
   const [heading, show] = kinds[file.kind];
   add("h2", `${heading}: ${file.name}`);
   show(file);
+}
+if (data.material_warnings?.length) {
+  add("h2", "Warnings about the parameters");
+  showNotes(data.material_warnings, "warning");
 }
 if (data.run_file !== null) {
   add("h2", "Run file");

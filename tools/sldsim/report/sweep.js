@@ -24,8 +24,8 @@ function showSweep({ key, series_key: seriesKey, points: all, tc, tc_estimates: 
   if (estimates.length) {
     tiles(estimates.map(({ value, error, method, series_values: series }) =>
       [inUnit("Tc", "K"), withError(value, error), `from the ${method}${seriesKey ? ` at ${seriesKey} = ${series.map(shown).join(" and ")}` : ""}`]));
-    add("p", `The grey band is ${estimates.length > 1 ? "the first estimate" : "this estimate"} with its error. That error leaves out the shift by the sample's size, `
-      + "which is least for a crossing. A peak alone is no transition.");
+    add("p", `The grey band is ${estimates.length > 1 ? "the first estimate" : "this estimate"} with its error. A finite sample also shifts Tc, `
+      + "which that error does not cover. The shift is smallest where the Binder cumulants of two sizes cross. A peak by itself does not prove a transition.");
   }
   const x = abscissaOf(key, points);
   const draw = (grid, members, title = members[0]) => {

@@ -7,8 +7,13 @@
 
 namespace sldparam {
 
-/// The provenance, with what the numbers themselves show: an unstable order, failed `checks` and
-/// constants that have not converged.
+/// `check_couplings`, but a symmetry that was imposed against the input's rows is not tested.
+std::vector<CheckResult> check_parameters(const Parameters& parameters, const SpaceGroup& group);
+
+/// The provenance, with what the numbers themselves show: an unstable order, moments that are all
+/// negative, failed `checks` and constants that have not converged.
 Provenance diagnosed(const Parameters& parameters, const std::vector<CheckResult>& checks);
+/// The same, with the checks in the crystal's whole space group.
+Provenance diagnosed(const Parameters& parameters);
 
 }  // namespace sldparam
