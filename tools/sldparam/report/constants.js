@@ -12,7 +12,7 @@ const unitOf = (name) => (name[0] === "A" ? ["pJ/m", 1e-12] : ["MPa", 1e6]);
 // What must stand beside a constant that the data give only in part.
 const remarkOn = (standing) => ({ two_site_only: "two-site share", assumed_components: "assumed, not computed" })[standing] ?? "";
 const remarked = (name, remark) => (remark ? `${name}, ${remark}` : name);
-const ionsText = (ions) => (ions === "mixed" ? "ions as in the input's runs" : `${ions} ions`);
+const ionsText = (ions) => (ions === "mixed" ? "ions as in the runs" : `${ions} ions`);
 const symbolOf = (name) => name.replace("lambda_", "λ").replace("alpha", "α").replace("gamma", "γ").replace("delta", "δ").replace("epsilon", "ε");
 
 const withUncertainty = (value, estimate, unit) => withError(inUnits(value, unit), inUnits(magnetoelastic.estimates?.[estimate]?.uncertainty, unit));
@@ -36,13 +36,14 @@ function showMagnetoelastic() {
     return;
   }
   const isSame = ionsShift === false;
+  const onlyColumn = isSame ? "value" : magnetoelastic.magnetostriction_ions === "mixed" && ionsText("mixed");
   const row = ([name, value]) => {
     const [unit, size] = unitOf(name);
     const cell = (number) => rounded(inUnits(known(name, number), size));
     return [`${remarked(name, name[0] === "A" ? "" : remarkOn(standing))} / ${unit.includes("/") ? `(${unit})` : unit}`, withUncertainty(known(name, value), name, size),
-      ...(isSame ? [] : [cell(relaxed?.uniaxial?.[name] ?? relaxed?.constants[name])]), name in printed ? cell(printed[name]) : ""];
+      ...(onlyColumn ? [] : [cell(relaxed?.uniaxial?.[name] ?? relaxed?.constants[name])]), name in printed ? cell(printed[name]) : ""];
   };
-  table(["", ...(isSame ? ["value"] : ["clamped ions", "relaxed ions"]), "printed formula"], Object.entries({ ...uniaxial, ...constants }).map(row));
+  table(["", ...(onlyColumn ? [onlyColumn] : ["clamped ions", "relaxed ions"]), "printed formula"], Object.entries({ ...uniaxial, ...constants }).map(row));
   add("p", `${isSame ? "A strain shifts no atom within the cell, so clamped and relaxed ions agree. " : ""}The last column follows the formulas in the `
     + "paper's supplement, which are not consistent with the energy. It is only for comparison.");
 }
