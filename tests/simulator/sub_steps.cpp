@@ -90,7 +90,10 @@ TEST_CASE("A step that costs half a per cent of the Larmor frequency draws a war
   for (const double dt : {5e-4, 1e-3, 1.5e-3, 2e-3, 3e-3}) {
     config.run.dt = dt;
     bool is_warned = false;
-    sldsim::run(config, {false, {}, [&](const std::string&) { is_warned = true; }, {}, {}});
+    const auto listen = [&](const std::string& text) {
+      is_warned = is_warned || text.starts_with("dt = ");
+    };
+    sldsim::run(config, {false, {}, listen, {}, {}});
     const double error = frequency_error(config, long_ranged_iron(), {});
     INFO("dt " << dt << ", error " << error);
     CHECK((is_warned || error < 5e-3));
