@@ -264,7 +264,7 @@ def test_lists_are_a_path_but_no_input(example):
 
 
 def test_plotted_bands_tell_of_an_instability(example):
-    for options, title in [({}, ""), ({"biquadratic": [20]}, "UNSTABLE")]:
-        assert sp.plot.bands(sp.spectrum("kkr.out", **options)).get_title("left") == title
+    for keywords, title in [({}, ""), ({"biquadratic": [20]}, "UNSTABLE")]:
+        assert sp.plot.bands(sp.spectrum("kkr.out", **keywords)).get_title("left") == title
     with pytest.raises(TypeError, match="not Parameters"):
         sp.plot.bands(sp.read_input("kkr.out"))
