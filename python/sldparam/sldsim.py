@@ -38,9 +38,7 @@ def _result(
 ) -> Result:
     if isinstance(run_file, Parameters):
         raise TypeError(f"the first argument is a run file: write {command}(parameters=...)")
-    if not isinstance(parameters, Parameters | None) and not os.fsdecode(parameters).endswith(
-        ".h5"
-    ):
+    if isinstance(parameters, (str, os.PathLike)) and not os.fsdecode(parameters).endswith(".h5"):
         parameters = read_input(parameters)
     with nullcontext() if parameters is None else as_file(parameters) as path:
         overrides = list(assignments({"parameters": path, **tables})) or None
