@@ -42,10 +42,14 @@ void add_overruled_keys(const RunConfig& config, std::vector<std::string>& doubt
 }
 
 // What decides the spins and their order is said in full, and all else in one line.
-void add_doubts_about_material(const Parameters& parameters, std::vector<std::string>& doubts) {
+void add_doubts_about_material(const System& system, std::vector<std::string>& doubts) {
   using sldparam::Topic;
-  auto checks =
-      sldparam::check_parameters(parameters, sldparam::whole_space_group(parameters.crystal));
+  const Parameters& parameters = system.parameters;
+  // The paper's cube breaks the symmetry of its lattice on purpose.
+  std::vector<sldparam::CheckResult> checks;
+  if (!system.config.paper_cube)
+    checks =
+        sldparam::check_parameters(parameters, sldparam::whole_space_group(parameters.crystal));
   // The local frames make a run invariant under rotation, whatever the tensors are.
   std::erase_if(checks, [](const auto& check) { return check.key == "rotation"; });
   bool has_others = false;
@@ -134,7 +138,7 @@ std::vector<std::string> doubts_about(const System& system) {
   std::vector<std::string> doubts;
   add_overruled_keys(config, doubts);
   const Parameters& parameters = system.parameters;
-  add_doubts_about_material(parameters, doubts);
+  add_doubts_about_material(system, doubts);
   if (sldparam::standing_of_b(parameters) == sldparam::Standing::rounding_noise)
     doubts.emplace_back(
         "the anisotropic spin-lattice tensors are rounding noise, and so is any magnetostriction "

@@ -33,6 +33,7 @@ def test_a_run_file_stands_for_all_its_results(browser, sldsim, tmp_path):
 
     document = browser.read(tmp_path / "wave.html")
     assert 'data-charts="24"' in document and "<b>" not in document
+    assert "Warnings about the parameters" not in document
     assert not re.search(r"\b(src|href)=", document)
     for phrase in ("Model, not ab initio", "reduced units", "S(q, ω)", "Profile", "Spectrum"):
         assert phrase in document

@@ -142,7 +142,8 @@ def test_without_dt_the_step_is_chosen_and_printed(sldsim, tmp_path):
     (tmp_path / "run.toml").write_text(RUN.replace("dt = 0.0005, ", ""))
     summary = sldsim.json("run", "run.toml")
     assert summary["spin_steps"] > 1 and summary["time"] == approx(40 * summary["dt"])
-    assert not summary["warnings"]
+    # This model has less symmetry than its lattice, and the step draws no warning beside that.
+    assert ["space-group symmetry" in text for text in summary["warnings"]] == [True]
     assert f"dt = {summary['dt']:g} ps and spin_steps = " in sldsim("run", "run.toml")
 
 

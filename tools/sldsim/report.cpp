@@ -52,7 +52,9 @@ std::vector<fs::path> describe_study(const fs::path& path, const Arguments& argu
   page["run_file"] = text;
   page["reduced_units"] = config.paper_cube.has_value();
   page["counts_steps"] = config.run.integrator == Scheme::monte_carlo;
-  const sldparam::Provenance material = sldparam::diagnosed(load_parameters(config));
+  const sldparam::Parameters parameters = load_parameters(config);
+  const sldparam::Provenance material =
+      config.paper_cube ? sldparam::diagnosed(parameters, {}) : sldparam::diagnosed(parameters);
   page["models"] = material.models;
   page["material_warnings"] = material.warnings;
   page["order_is_unstable"] = material.has(sldparam::Topic::unstable_order);
